@@ -1,0 +1,1 @@
+"""Area and speed of the cores, against plain matrices."""

@@ -1,0 +1,143 @@
+"""What all cores share: stream ports and flow control.
+
+A *block* is a pipeline with no handshake. An *engine* has streams, but is written as if its sink
+were always ready. A `Core` freezes its whole engine while the output is stalled, so backpressure
+cannot lose or repeat anything and needs no buffer.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from amaranth.hdl import EnableInserter, Module, Shape, ShapeLike, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from .logic import delay_valid
+
+
+def marked(width: int) -> data.StructLayout:
+    """The payload of a serial stream: a symbol, and a mark on the last one of a frame."""
+    return data.StructLayout({"data": width, "last": 1})
+
+
+def data_and_mark(port: Any) -> tuple[Value, Value | None]:
+    payload = port.payload
+    return (payload.data, payload.last) if isinstance(payload, data.View) else (payload, None)
+
+
+def side_ports(component: wiring.Component) -> dict[str, wiring.Member]:
+    """The ports beside the data: `error`, and the like."""
+    members = component.signature.members.items()
+    return {name: member for name, member in members if name not in ("i", "o", "load")}
+
+
+def join_side_ports(m: Module, outer: wiring.Component, inner: wiring.Component) -> None:
+    for name, member in side_ports(inner).items():
+        if name in outer.signature.members:
+            pair = getattr(outer, name), getattr(inner, name)
+            target, source = pair if member.flow == Out else reversed(pair)
+            m.d.comb += target.eq(source)
+
+
+class Block(wiring.Component):
+    """`o` answers the `i` of `latency` clocks before. While `load` is low, `i` is ignored."""
+
+    def __init__(self, inputs: int, outputs: int, latency: int, **side: wiring.Member) -> None:
+        self.latency = latency
+        super().__init__({"load": In(1, init=1), "i": In(inputs), "o": Out(outputs), **side})
+
+
+class Engine(wiring.Component):
+    """Works in *steps*, one a clock. What a step gives appears `depth` clocks later.
+
+    `lead` counts the steps from a frame's first input to its first output.
+    """
+
+    def __init__(
+        self, i: ShapeLike | None, o: ShapeLike, depth: int, lead: int = 0, **side: wiring.Member
+    ) -> None:
+        self.depth, self.lead = depth, lead
+        inputs = {} if i is None else {"i": In(stream.Signature(i))}
+        super().__init__({**inputs, "o": Out(stream.Signature(o)), **side})
+
+
+class BlockEngine(Engine):
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        super().__init__(len(block.i), len(block.o), block.latency, **side_ports(block))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.block = block = self.block
+        join_side_ports(m, self, block)
+        m.d.comb += [
+            self.i.ready.eq(1),
+            block.load.eq(self.i.valid),
+            block.i.eq(self.i.payload),
+            self.o.payload.eq(block.o),
+            self.o.valid.eq(delay_valid(m, self.i.valid, block.latency)),
+        ]
+        return m
+
+
+class Core(wiring.Component):
+    """A core with input stream `i` and output stream `o`.
+
+    `latency` counts the clocks from a frame's first input beat to its first output beat when
+    nothing stalls. `i.ready` depends on `o.ready` without a register between them. Where there
+    is an `error` port, it belongs to the beat on `o`.
+    """
+
+    latency: int
+
+    def __init__(self, *parts: "Block | Engine | Core") -> None:
+        """Chains `parts`. All their side ports come out."""
+        self._engines: list[Engine] = []
+        for part in parts:
+            if isinstance(part, Core):
+                self._engines += part._engines
+            else:
+                self._engines.append(BlockEngine(part) if isinstance(part, Block) else part)
+        self.latency = sum(engine.lead + engine.depth for engine in self._engines)
+        members = {}
+        if "i" in self._engines[0].signature.members:
+            members["i"] = self._engines[0].signature.members["i"]
+        members["o"] = self._engines[-1].signature.members["o"]
+        for engine in self._engines:
+            members |= side_ports(engine)
+        super().__init__(members)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        readies = []
+        for number, engine in enumerate(self._engines):
+            advance = ~engine.o.valid | engine.o.ready
+            m.submodules[f"engine{number}"] = EnableInserter(advance)(engine)
+            join_side_ports(m, self, engine)
+            readies.append(advance & engine.i.ready if hasattr(engine, "i") else None)
+        if hasattr(self, "i"):
+            _feed(m, self.i, self._engines[0].i, readies[0])
+        for (before, after), ready in zip(pairwise(self._engines), readies[1:], strict=True):
+            _feed(m, before.o, after.i, ready)
+        _feed(m, self._engines[-1].o, self.o, self.o.ready)
+        return m
+
+
+def _feed(m: Module, source: Any, sink: Any, ready: Value) -> None:
+    assert Shape.cast(source.payload.shape()) == Shape.cast(sink.payload.shape())
+    m.d.comb += [
+        sink.payload.eq(source.payload),
+        sink.valid.eq(source.valid),
+        source.ready.eq(ready),
+    ]
+
+
+def engines_of(core: Core) -> Sequence[Engine]:
+    return core._engines
+
+
+def block_of(core: Core) -> Block | None:
+    """The core without its handshake, if it takes and gives a word on every clock."""
+    first, *rest = core._engines
+    return first.block if isinstance(first, BlockEngine) and not rest else None

@@ -1,0 +1,121 @@
+"""A core as one self-contained Verilog file, with a header that says what it is."""
+
+import textwrap
+from dataclasses import dataclass, replace
+from importlib import metadata
+from typing import Any
+
+from gdmux import polynomials
+from gdmux.beats import Port
+
+from . import interfaces, verilog
+from .catalog import Entry
+from .core import engines_of
+from .options import Options
+from .verilog import Design
+
+FORMAT_VERSION = 1
+
+_SIDE_PORTS = {
+    "m_axis_tuser": "the error flag, valid with m_axis_tdata",
+    "err": "the error flag, in step with o",
+    "level": "the noise level: sigma = 4 * level / 2^width, in units of amplitude 1",
+    "locked": "high while the receiver is synchronised",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    entry: Entry
+    options: Options
+    interface: str
+    design: Design
+    latency: int
+    depths: tuple[int, ...]
+    """Of the core's engines."""
+    i: Port
+    o: Port
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self.options.values(set(self.entry.uses) - {"level"})
+
+    @property
+    def command(self) -> str:
+        """Every parameter is spelled out, so a later change of defaults cannot alter it."""
+        values = self.parameters | {"interface": self.interface, "name": self.design.name}
+        flags = (
+            f"--{key.replace('_', '-')} {','.join(map(str, v)) if isinstance(v, list) else v}"
+            for key, v in values.items()
+        )
+        return " ".join(["gdmux export", self.entry.name, *flags])
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "module": self.design.name,
+            "core": self.entry.name,
+            "interface": self.interface,
+            "parameters": self.parameters,
+            "latency": self.latency,
+            "input_width": self.i.width,
+            "output_width": self.o.width,
+            "input_symbols": list(self.i.widths),
+            "output_symbols": list(self.o.widths),
+            "inputs": self.design.inputs,
+            "outputs": self.design.outputs,
+            "command": self.command,
+        }
+
+
+def _port_text(port: Port) -> str:
+    count, widths = len(port.widths), sorted(set(port.widths))
+    sizes = str(widths[0]) if len(widths) == 1 else ", ".join(map(str, port.widths))
+    values = f"{count} value{'s' * (count > 1)} of {sizes} bit{'s' * (widths != [1])}"
+    if port.serial:
+        return f"a frame is {values}, one a beat" + ", the last with tlast" * port.marked
+    return f"{port.width} bits: {values}"
+
+
+def _header(export: Export) -> str:
+    scheme, parameters = export.options.scheme, export.parameters
+    if "poly" in parameters:
+        parameters["poly"] = polynomials.to_text(scheme.field.poly, 2)
+    facts = {"Parameters": ", ".join(f"{key} {value}" for key, value in parameters.items())}
+    if "format" in parameters:
+        facts["Line"] = " ".join(f"V{k}" for k in scheme.sent)
+    if export.i.width:
+        facts["Input"] = _port_text(export.i)
+    facts["Output"] = _port_text(export.o)
+    facts["Bit order"] = (
+        "the first value (user 0, symbol 0, I) is in the lowest bits; bit b of a field element is "
+        "the coefficient of x^b"
+    )
+    if export.interface == "bare":
+        facts["Latency"] = f"{export.latency}: o answers the i of that many rising edges before"
+    else:
+        facts["Latency"] = f"{export.latency} clocks from a frame's first beat in to its first out"
+        facts["Interface"] = (
+            "AXI4-Stream, tdata padded with zeros to whole bytes; rst is synchronous and active "
+            "high; s_axis_tready follows m_axis_tready without a register"
+        )
+    ports = export.design.inputs | export.design.outputs
+    facts |= {port: text for port, text in _SIDE_PORTS.items() if port in ports}
+    lines = [f"Module {export.design.name}: {export.entry.summary}", ""]
+    for title, text in facts.items():
+        lines += textwrap.wrap(f"{title + ':':14}{text}", 97, subsequent_indent=" " * 14)
+    lines += ["", f"Made by gdmux {metadata.version('gdmux')} (BSD-2-Clause) with:", export.command]
+    return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
+
+
+def export(
+    entry: Entry, options: Options, interface: str = "axis", name: str | None = None
+) -> Export:
+    name = f"gdmux_{entry.name}" if name is None else name
+    verilog.require_identifier(name)
+    chain = entry.behaviour(options)
+    core = entry.build(options)
+    design = verilog.convert(interfaces.wrap(core, interface), name)
+    depths = tuple(engine.depth for engine in engines_of(core))
+    result = Export(entry, options, interface, design, core.latency, depths, chain[0].i, chain[-1].o)
+    return replace(result, design=replace(design, text=_header(result) + design.text))

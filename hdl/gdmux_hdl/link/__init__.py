@@ -1,0 +1,1 @@
+"""The rest of the link: modem, frame synchronisation and noise."""

@@ -1,0 +1,139 @@
+# amaranth: UnusedElaboratable=no
+"""The link's cores. Each handles a modulation symbol on every clock.
+
+A *label* is one modulation symbol's bits, the first on the line lowest. A *point* is I, then Q,
+each `iq_bits` of two's complement in which 2^(iq_bits − 3) is amplitude 1.
+"""
+
+from gdmux import Scheme
+from gdmux.framing import INTERVAL, Framing
+from gdmux.modem import IQ_BITS, Modem
+from gdmux.noise import LEVEL_BITS, Awgn
+
+from ..core import Block, Core, Engine
+from ..matrices import require_hardware
+from ..transforms import Demux, Mux
+from .framing import Deframer, Framer
+from .modem import DegearboxEngine, GearboxEngine, MapperBlock, SlicerBlock
+from .noise import ChannelBlock, NoiseEngine
+
+
+class Gearbox(Core):
+    """From a frame's line word to its labels, padded with zeros."""
+
+    def __init__(self, scheme: Scheme, modulation: str = "qam16") -> None:
+        require_hardware(scheme)
+        super().__init__(GearboxEngine(Modem(modulation), scheme.line_width))
+
+
+class Degearbox(Core):
+    """From labels to line words. The first label after reset starts a frame."""
+
+    def __init__(self, scheme: Scheme, modulation: str = "qam16") -> None:
+        require_hardware(scheme)
+        super().__init__(DegearboxEngine(Modem(modulation), scheme.line_width))
+
+
+class Mapper(Core):
+    """From a label to its point."""
+
+    def __init__(self, modulation: str = "qam16", *, iq_bits: int = IQ_BITS) -> None:
+        super().__init__(MapperBlock(Modem(modulation, iq_bits)))
+
+
+class Slicer(Core):
+    """From any point to the label of the nearest one in the constellation."""
+
+    def __init__(self, modulation: str = "qam16", *, iq_bits: int = IQ_BITS) -> None:
+        super().__init__(SlicerBlock(Modem(modulation, iq_bits)))
+
+
+class Noise(Core):
+    """A source, with no `i`: Gaussian samples of 16 bits with σ = 2048. Reset starts them anew."""
+
+    def __init__(self, *, seed: int = 0) -> None:
+        super().__init__(NoiseEngine(seed))
+
+
+class Channel(Core):
+    """Adds noise of σ = 4·`level`/2^level_bits to a point's I and Q, and saturates.
+
+    `level` is an input port. A change may also reach the points that are already inside.
+    """
+
+    def __init__(
+        self, *, iq_bits: int = IQ_BITS, level_bits: int = LEVEL_BITS, seed: int = 0
+    ) -> None:
+        super().__init__(ChannelBlock(Awgn(Modem(iq_bits=iq_bits), level_bits), seed))
+
+
+class Transmitter(Core):
+    """From users' bits to points, scrambled, with a marker before every `interval` frames."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        modulation: str = "qam16",
+        *,
+        iq_bits: int = IQ_BITS,
+        interval: int = INTERVAL,
+        effort: int = 1,
+    ) -> None:
+        modem = Modem(modulation, iq_bits)
+        framer = Framer(Framing(modem, scheme.line_width, interval))
+        super().__init__(Mux(scheme, effort=effort), framer, MapperBlock(modem))
+
+
+class Receiver(Core):
+    """From points to users' bits. It gives frames only while the port `locked` is high.
+
+    `locked` runs ahead of `o` by the demux's latency.
+    """
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        modulation: str = "qam16",
+        *,
+        iq_bits: int = IQ_BITS,
+        interval: int = INTERVAL,
+        effort: int = 1,
+    ) -> None:
+        modem = Modem(modulation, iq_bits)
+        deframer = Deframer(Framing(modem, scheme.line_width, interval))
+        super().__init__(SlicerBlock(modem), deframer, Demux(scheme, effort=effort))
+
+
+def link_parts(
+    scheme: Scheme, modem: Modem, channel: ChannelBlock, effort: int
+) -> list[Block | Engine | Core]:
+    return [
+        Mux(scheme, effort=effort),
+        GearboxEngine(modem, scheme.line_width),
+        MapperBlock(modem),
+        channel,
+        SlicerBlock(modem),
+        DegearboxEngine(modem, scheme.line_width),
+        Demux(scheme, effort=effort),
+    ]
+
+
+class Link(Core):
+    """The paper's whole system, from users' bits to users' bits, with `Channel`'s `level` port.
+
+    Its ends start in step, so it has no marker and no scrambler.
+    """
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        modulation: str = "qam16",
+        *,
+        iq_bits: int = IQ_BITS,
+        level_bits: int = LEVEL_BITS,
+        seed: int = 0,
+        effort: int = 1,
+    ) -> None:
+        modem = Modem(modulation, iq_bits)
+        channel = ChannelBlock(Awgn(modem, level_bits), seed)
+        super().__init__(*link_parts(scheme, modem, channel, effort))

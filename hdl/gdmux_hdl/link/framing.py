@@ -1,0 +1,129 @@
+"""Markers and scrambling. `gdmux.framing` gives the rules, and is the model."""
+
+import operator
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib.wiring import Out
+
+from gdmux.framing import (
+    MARKER,
+    MARKER_SYMBOLS,
+    MISSES_TO_UNLOCK,
+    SEARCH_ERRORS,
+    TRACK_ERRORS,
+    Framing,
+)
+
+from ..core import Engine
+from ..logic import balanced, counter, delay, delay_valid, lookup, register
+from .lfsr import sequence
+from .modem import collect
+
+
+def _scrambling(m: Module, framing: Framing, step: Value, restart: Value) -> Value:
+    start = framing.scrambler_start
+    return sequence(m, framing.scrambler, start, step, "scrambler", restart=restart)
+
+
+class Framer(Engine):
+    """A gearbox that sends the marker before the first frame of each block."""
+
+    def __init__(self, framing: Framing) -> None:
+        self._framing = framing
+        super().__init__(framing.line_width, framing.modem.bits, 2)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        framing, bits = self._framing, self._framing.modem.bits
+        wanted, marking = Signal(init=1), Signal(init=1)
+        step = ~wanted | self.i.valid
+        place = counter(m, MARKER_SYMBOLS, step & marking, "place")
+        slot = counter(m, framing.frame_symbols, step & ~marking, "slot")
+        frame_ends = ~marking & (slot == framing.frame_symbols - 1)
+        frame = counter(m, framing.interval, step & frame_ends, "frame")
+        with m.If(step):
+            block_ends = frame_ends & (frame == framing.interval - 1)
+            m.d.sync += [
+                wanted.eq(frame_ends),
+                marking.eq(block_ends | marking & (place != MARKER_SYMBOLS - 1)),
+            ]
+
+        marker = register(m, lookup(place, framing.marker), "marker")
+        in_marker = register(m, marking, "in_marker")
+        in_data = delay_valid(m, step & ~marking, 1, "in_data")
+        word = Signal(framing.frame_symbols * bits, reset_less=True)
+        rest = Mux(in_data, word[bits:], word)
+        m.d.sync += word.eq(Mux(wanted & self.i.valid, self.i.payload, rest))
+
+        scrambled = word[:bits] ^ _scrambling(m, framing, in_data, in_marker)
+        m.d.comb += [
+            self.i.ready.eq(wanted),
+            self.o.payload.eq(register(m, Mux(in_marker, marker, scrambled), "label")),
+            self.o.valid.eq(delay_valid(m, step, self.depth)),
+        ]
+        return m
+
+
+def _marker_errors(m: Module, bit: Value, when: Value) -> Value:
+    """How far the last bits are from the marker, three clocks later."""
+    window = Signal(MARKER_SYMBOLS)
+    with m.If(when):
+        m.d.sync += window.eq(Cat(bit, window[:-1]))
+    wrong = window ^ Const(MARKER, MARKER_SYMBOLS)
+    weights = [nibble.bit_count() for nibble in range(16)]
+    counts = [
+        register(m, lookup(wrong[at : at + 4], weights), f"count_{at // 4}")
+        for at in range(0, MARKER_SYMBOLS, 4)
+    ]
+    halves = [register(m, balanced(operator.add, counts[h::2]), f"half_{h}") for h in range(2)]
+    return halves[0] + halves[1]
+
+
+class Deframer(Engine):
+    def __init__(self, framing: Framing) -> None:
+        self._framing = framing
+        ports = framing.modem.bits, framing.line_width
+        super().__init__(*ports, 5, MARKER_SYMBOLS + framing.frame_symbols - 1, locked=Out(1))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        framing = self._framing
+        errors = _marker_errors(m, self.i.payload[0], self.i.valid)
+        found = register(m, errors <= SEARCH_ERRORS, "found")
+        plausible = register(m, errors <= TRACK_ERRORS, "plausible")
+        valid = delay_valid(m, self.i.valid, 4)
+        label = delay(m, self.i.payload, 4, "label")
+
+        position = Signal(range(framing.block_symbols))
+        slot = Signal(range(max(framing.frame_symbols, 2)))
+        misses = Signal(range(MISSES_TO_UNLOCK + 1))
+        in_data, due = Signal(), Signal()
+        frame_ends = slot == framing.frame_symbols - 1
+        acquired = found & (misses.any() | ~self.locked)
+        restart = valid & (acquired | due)
+        with m.If(valid):
+            m.d.sync += [
+                position.eq(position + 1),
+                slot.eq(Mux(frame_ends, 0, slot + 1)),
+                in_data.eq(in_data & (position != framing.data_symbols - 1)),
+                due.eq(self.locked & (position == framing.block_symbols - 2)),
+            ]
+        with m.If(restart):
+            good = acquired | plausible
+            holds = good | (misses != MISSES_TO_UNLOCK - 1)
+            m.d.sync += [
+                position.eq(0),
+                slot.eq(0),
+                due.eq(0),
+                misses.eq(Mux(good, 0, misses + 1)),
+                in_data.eq(holds),
+                self.locked.eq(holds),
+            ]
+
+        plain = label ^ _scrambling(m, framing, valid, restart)
+        m.d.sync += self.o.valid.eq(valid & in_data & frame_ends)
+        m.d.comb += [
+            self.i.ready.eq(1),
+            self.o.payload.eq(collect(m, plain, valid, framing.frame_symbols)),
+        ]
+        return m

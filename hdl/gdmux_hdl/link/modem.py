@@ -1,0 +1,89 @@
+"""The gearbox, the mapper and the slicer: a modulation symbol on every clock."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+
+from gdmux.modem import Modem
+from gdmux.words import to_words
+
+from ..core import Block, Engine
+from ..logic import counter, lookup, register
+
+
+class GearboxEngine(Engine):
+    def __init__(self, modem: Modem, line_width: int) -> None:
+        self._symbols = modem.symbols(line_width)
+        super().__init__(line_width, modem.bits, 1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bits = len(self.o.payload)
+        step = ~self.i.ready | self.i.valid
+        slot = counter(m, self._symbols, step, "slot")
+        word = Signal(self._symbols * bits, reset_less=True)
+        m.d.comb += [self.i.ready.eq(slot == 0), self.o.payload.eq(word[:bits])]
+        m.d.sync += [
+            word.eq(Mux(self.i.ready & self.i.valid, self.i.payload, word[bits:])),
+            self.o.valid.eq(step),
+        ]
+        return m
+
+
+def collect(m: Module, label: Value, when: Value, symbols: int) -> Value:
+    """The last `symbols` labels, the oldest lowest."""
+    word = Signal(symbols * len(label), reset_less=True)
+    with m.If(when):
+        m.d.sync += word.eq(Cat(word[len(label) :], label))
+    return word
+
+
+class DegearboxEngine(Engine):
+    def __init__(self, modem: Modem, line_width: int) -> None:
+        self._symbols = modem.symbols(line_width)
+        super().__init__(modem.bits, line_width, 1, self._symbols - 1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        slot = counter(m, self._symbols, self.i.valid, "slot")
+        m.d.comb += [
+            self.i.ready.eq(1),
+            self.o.payload.eq(collect(m, self.i.payload, self.i.valid, self._symbols)),
+        ]
+        m.d.sync += self.o.valid.eq(self.i.valid & (slot == self._symbols - 1))
+        return m
+
+
+class MapperBlock(Block):
+    def __init__(self, modem: Modem) -> None:
+        self._modem = modem
+        super().__init__(modem.bits, 2 * modem.iq_bits, 1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        modem = self._modem
+        points = to_words(modem.unsigned(modem.fixed_points), [modem.iq_bits] * 2)
+        m.d.comb += self.o.eq(register(m, lookup(self.i, points), "point", self.load))
+        return m
+
+
+class SlicerBlock(Block):
+    def __init__(self, modem: Modem) -> None:
+        self._modem = modem
+        super().__init__(2 * modem.iq_bits, modem.bits, 2 if modem.bits > 2 else 1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        modem = self._modem
+        axes = self.i[: modem.iq_bits], self.i[modem.iq_bits :]
+        label = register(m, Cat(axis[-1] for axis in axes)[: modem.bits], "signs", self.load)
+        if modem.bits > 2:
+            i, q = (
+                register(m, axis[:-1] ^ axis[-1].replicate(len(axis) - 1), name, self.load)
+                for axis, name in zip(axes, ("size_i", "size_q"), strict=True)
+            )
+            if modem.modulation == "psk8":
+                decided = Cat(label[1], label[0], q > i)
+            else:
+                decided = Cat(label, i >= modem.border, q >= modem.border)
+            label = register(m, decided, "label")
+        m.d.comb += self.o.eq(label)
+        return m

@@ -1,0 +1,137 @@
+"""The Gaussian generator and the channel. `gdmux.noise` explains the method, and is their model."""
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In
+
+from gdmux import noise
+from gdmux.noise import OFFSET_BITS, SEGMENT_BITS, ZERO_BITS, Awgn
+
+from ..core import Block, Engine
+from ..logic import choose, delay, delay_valid, register
+from .lfsr import sequence
+
+_COUNT_CLOCKS = 3
+
+
+def _product_clocks(width: int) -> int:
+    return (width - 1).bit_length()
+
+
+_GAUSSIAN_CLOCKS = 1 + _COUNT_CLOCKS + 2 + _product_clocks(OFFSET_BITS) + 1
+
+
+def _product(m: Module, a: Value, b: Value, name: str) -> Value:
+    """Unsigned a × b by a tree of adders, a level a clock. iCE40 HX has no multiplier block."""
+    rows = [a & bit.replicate(len(a)) for bit in b]
+    for level in range(_product_clocks(len(b))):
+        shift = 1 << level
+        sums = [
+            Cat(low[:shift], low[shift:] + high)[: len(high) + shift + (level == 0)]
+            for low, high in zip(rows[::2], rows[1::2], strict=False)
+        ]
+        sums += rows[2 * len(sums) :]
+        rows = [register(m, row, f"{name}_{level + 1}_{n}") for n, row in enumerate(sums)]
+    return rows[0]
+
+
+def _trailing_zeros(m: Module, bits: Value, name: str) -> Value:
+    """Of 64 bits, the last being one. Each clock settles two bits of the count."""
+    nodes: list[tuple[Value, Value]] = [(bit, Const(0, 0)) for bit in bits]
+    for level in range(_COUNT_CLOCKS):
+        merged = []
+        for at in range(0, len(nodes), 4):
+            found, counts = zip(*nodes[at : at + 4], strict=True)
+            index = Cat(~found[0] & (found[1] | ~found[2]), ~found[0] & ~found[1])
+            count = Cat(choose(index, counts), index) if level else index
+            node = register(m, Cat(Cat(found).any(), count), f"{name}_{level + 1}_{at // 4}")
+            merged.append((node[0], node[1:]))
+        nodes = merged
+    return nodes[0][1]
+
+
+def shaped(m: Module, uniform: Value, valid: Value, name: str) -> tuple[Value, Value]:
+    """The size and the sign of the sample for these uniform bits, `_GAUSSIAN_CLOCKS` later."""
+    bases, slopes = (column.tolist() for column in noise.table())
+    base_bits, slope_bits = max(bases).bit_length(), max(slopes).bit_length()
+    entries = [base | slope << base_bits for base, slope in zip(bases, slopes, strict=True)]
+    table = Memory(shape=base_bits + slope_bits, depth=len(entries), init=entries)
+    m.submodules[f"{name}_table"] = table
+    port = table.read_port()
+
+    uniform = register(m, uniform, f"{name}_uniform")
+    octave = _trailing_zeros(m, Cat(uniform[:ZERO_BITS], 1), f"{name}_zeros")
+    rest = delay(m, uniform[ZERO_BITS:], _COUNT_CLOCKS, f"{name}_rest")
+    m.d.comb += port.addr.eq(Cat(rest[:SEGMENT_BITS], octave))
+    # A block RAM's output is unknown before its first read, so take only what was asked for.
+    read = delay_valid(m, valid, _COUNT_CLOCKS + 2, f"{name}_read")
+    entry = register(m, port.data, f"{name}_entry", read)
+    rest = delay(m, rest[SEGMENT_BITS:], 2, f"{name}_offset")
+    ramp = _product(m, entry[base_bits:], rest[:OFFSET_BITS], f"{name}_ramp")
+    clocks = _product_clocks(OFFSET_BITS)
+    base = delay(m, entry[:base_bits], clocks, f"{name}_base")
+    size = register(m, (base + ramp[OFFSET_BITS:])[:base_bits], f"{name}_size")
+    return size, delay(m, rest[-1], clocks + 1, f"{name}_sign")
+
+
+def _uniform(m: Module, seed: int, axis: int, step: Value, stir: Value | None) -> Value:
+    first, second = (
+        sequence(m, lfsr, start, step, f"lfsr_{axis}_{lfsr.degree}", stir=stir)
+        for lfsr, start in zip(noise.REGISTERS, noise.initial_states(seed, axis), strict=True)
+    )
+    return first ^ second
+
+
+class NoiseEngine(Engine):
+    def __init__(self, seed: int) -> None:
+        noise.initial_states(seed)
+        self._seed = seed
+        super().__init__(None, noise.SAMPLE_BITS, _GAUSSIAN_CLOCKS + 1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        always = Const(1, 1)
+        size, sign = shaped(m, _uniform(m, self._seed, 0, always, None), always, "noise")
+        sample = (Cat(size ^ sign.replicate(len(size)), sign) + sign)[: noise.SAMPLE_BITS]
+        m.d.comb += [
+            self.o.payload.eq(register(m, sample, "sample")),
+            self.o.valid.eq(delay_valid(m, always, self.depth)),
+        ]
+        return m
+
+
+class ChannelBlock(Block):
+    """With `stirred`, each clock with `stirring` high folds `stir` into the generators."""
+
+    def __init__(self, awgn: Awgn, seed: int, stirred: bool = False) -> None:
+        noise.initial_states(seed)
+        self._awgn, self._seed, self._stirred = awgn, seed, stirred
+        self._scaling = _product_clocks(awgn.level_bits)
+        side = {"level": In(awgn.level_bits)}
+        if stirred:
+            side |= {"stir": In(1), "stirring": In(1)}
+        width = 2 * awgn.modem.iq_bits
+        super().__init__(width, width, _GAUSSIAN_CLOCKS + self._scaling + 3, **side)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        width, shift = self._awgn.modem.iq_bits, self._awgn.shift
+        step = self.load | self.stirring if self._stirred else self.load
+        stir = self.stir if self._stirred else None
+        level = register(m, self.level, "scale", self.load)
+        clean = delay(m, register(m, self.i, "clean_0", self.load), self.latency - 3, "clean")
+        for axis, name in enumerate("iq"):
+            size, sign = shaped(m, _uniform(m, self._seed, axis, step, stir), self.load, name)
+            # One bit more than the word keeps, to round with.
+            halves = _product(m, size, level, f"{name}_scaled")[shift - 1 :]
+            sign = delay(m, sign, self._scaling, f"{name}_scaled_sign")
+            term = register(m, Cat(halves ^ sign.replicate(len(halves)), sign), f"{name}_term")
+            # For either sign, the half bit of the ones' complement is the carry that rounds.
+            signal = Cat(Const(1, 1), clean.word_select(axis, width)).as_signed()
+            total = register(m, (signal + term.as_signed())[1:], f"{name}_total")
+            top = total[width - 1 :]
+            rail = Cat((~total[-1]).replicate(width - 1), total[-1])
+            noisy = Signal(width, name=f"{name}_noisy", reset_less=True)
+            m.d.sync += noisy.eq(Mux(top.all() | ~top.any(), total[:width], rail))
+            m.d.comb += self.o.word_select(axis, width).eq(noisy)
+        return m

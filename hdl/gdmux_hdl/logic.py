@@ -1,0 +1,104 @@
+"""Small pieces of pipeline that many cores use."""
+
+import operator
+from collections.abc import Callable, Sequence
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+
+from .xor.forms import members
+from .xor.graph import ZERO
+from .xor.network import Layer, Network
+
+
+def register(m: Module, value: Value, name: str, when: Value | None = None) -> Signal:
+    """A data register. It has no reset: a valid bit beside it says when it matters."""
+    signal = Signal(value.shape(), name=name, reset_less=True)
+    m.d.sync += signal.eq(value if when is None else Mux(when, value, signal))
+    return signal
+
+
+def delay(m: Module, value: Value, clocks: int, name: str) -> Value:
+    for stage in range(clocks):
+        value = register(m, value, f"{name}_{stage + 1}")
+    return value
+
+
+def delay_valid(m: Module, valid: Value, clocks: int, name: str = "valid") -> Value:
+    """Like `delay`, but reset clears it."""
+    for stage in range(clocks):
+        signal = Signal(name=f"{name}_{stage + 1}")
+        m.d.sync += signal.eq(valid)
+        valid = signal
+    return valid
+
+
+def balanced(join: Callable[[Value, Value], Value], terms: Sequence[Value]) -> Value:
+    if len(terms) == 1:
+        return terms[0]
+    half = len(terms) // 2
+    return join(balanced(join, terms[:half]), balanced(join, terms[half:]))
+
+
+def xor(terms: Sequence[Value]) -> Value:
+    return balanced(operator.xor, terms) if terms else Const(0, 1)
+
+
+def linear(rows: Sequence[int], value: Value) -> Value:
+    """A small linear map, without a register."""
+    return Cat(xor([value[bit] for bit in members(row)]) for row in rows)
+
+
+def choose(index: Value, options: Sequence[Value]) -> Value:
+    """`options[index]` as a tree of two-way choices. An index past the end gives any of them."""
+    if all(option is options[0] for option in options):
+        return options[0]
+    bit = (len(options) - 1).bit_length() - 1
+    return Mux(index[bit], choose(index, options[1 << bit :]), choose(index, options[: 1 << bit]))
+
+
+def lookup(index: Value, table: Sequence[int]) -> Value:
+    width = max(max(table).bit_length(), 1)
+    constants = {entry: Const(int(entry), width) for entry in table}
+    return choose(index, [constants[entry] for entry in table])
+
+
+def sums(layer: Layer, values: Sequence[Value]) -> list[Value]:
+    return [xor([values[term] for term in cell]) for cell in layer]
+
+
+def register_each(
+    m: Module, values: Sequence[Value], name: str, when: Value | None = None
+) -> list[Value]:
+    """One register for values of one width, and its slices."""
+    width = len(values[0])
+    signal = register(m, Cat(values), name, when)
+    return [signal[at : at + width] for at in range(0, len(signal), width)]
+
+
+def run_network(m: Module, network: Network, value: Value, name: str, load: Value) -> Value:
+    """The network in hardware. Its first layer takes `value` while `load` is high."""
+    cells = list(value)
+    for number, layer in enumerate(network.layers):
+        if layer:
+            when = None if number else load
+            cells = register_each(m, sums(layer, cells), f"{name}_{number + 1}", when)
+    return Cat(Const(0, 1) if cell == ZERO else cells[cell] for cell in network.outputs)
+
+
+def any_within(m: Module, bits: Value, clocks: int, name: str) -> Value:
+    """The OR of `bits`, `clocks` later: a LUT a stage, or wider stages if time is short."""
+    fan = 4
+    while fan**clocks < len(bits):
+        fan += 1
+    for stage in range(clocks):
+        groups = (bits[at : at + fan].any() for at in range(0, len(bits), fan))
+        bits = register(m, Cat(groups), f"{name}_{stage + 1}")
+    return bits
+
+
+def counter(m: Module, period: int, step: Value, name: str) -> Signal:
+    """Counts the clocks with `step` high, modulo `period`."""
+    count = Signal(range(max(period, 2)), name=name)
+    with m.If(step):
+        m.d.sync += count.eq(Mux(count == period - 1, 0, count + 1))
+    return count

@@ -1,0 +1,71 @@
+"""The parallel architecture: a whole frame on every clock, through a compiled XOR network."""
+
+from functools import lru_cache
+
+from amaranth.hdl import Module
+from amaranth.lib.wiring import Out
+
+from gdmux import InputError, Scheme
+
+from . import factoring, matrices
+from .core import Block
+from .logic import any_within, delay, run_network
+from .xor.compiler import compile_map
+from .xor.network import Network
+
+MAX_TRANSFORM_USERS = 63
+MAX_KEPT_ABOVE_THAT = 32
+
+
+class LinearBlock(Block):
+    """With `checks`, `error` is high when any of that network's outputs is."""
+
+    def __init__(self, network: Network, checks: Network | None = None) -> None:
+        self._network, self._checks = network, checks
+        latency = max(network.depth, checks.depth + 1 if checks and checks.outputs else 0)
+        side = {"error": Out(1)} if checks else {}
+        super().__init__(network.inputs, len(network.outputs), latency, **side)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        result = run_network(m, self._network, self.i, "layer", self.load)
+        m.d.comb += self.o.eq(delay(m, result, self.latency - self._network.depth, "result"))
+        if self._checks and self._checks.outputs:
+            checks = run_network(m, self._checks, self.i, "check", self.load)
+            m.d.comb += self.error.eq(
+                any_within(m, checks, self.latency - self._checks.depth, "wrong")
+            )
+        return m
+
+
+def network(mapping: matrices.Mapping, effort: int) -> Network:
+    """For maps with no structure worth factoring."""
+    return compile_map(mapping.rows(), sum(mapping.inputs), effort=effort)
+
+
+@lru_cache(maxsize=16)
+def transform_network(scheme: Scheme, inverse: bool, effort: int) -> Network:
+    mapping = matrices.ifft(scheme) if inverse else matrices.ffft(scheme)
+    if scheme.users > MAX_TRANSFORM_USERS and len(mapping.outputs) > MAX_KEPT_ABOVE_THAT:
+        raise InputError(
+            f"a whole parallel transform stops at N = {MAX_TRANSFORM_USERS}; use --arch serial"
+            + ("" if inverse else f", or --keep at most {MAX_KEPT_ABOVE_THAT} components")
+        )
+    routes = factoring.transform_routes(scheme)
+    return compile_map(mapping.rows(), sum(mapping.inputs), routes, effort)
+
+
+@lru_cache(maxsize=16)
+def mux_network(scheme: Scheme, effort: int) -> Network:
+    rows = matrices.mux(scheme).rows()
+    return compile_map(rows, scheme.users, factoring.mux_routes(scheme), effort)
+
+
+@lru_cache(maxsize=16)
+def demux_networks(scheme: Scheme, effort: int) -> tuple[Network, Network]:
+    """The checks share nothing with the data, so they vanish when `error` is left open."""
+    rows = matrices.demux(scheme).rows()
+    return (
+        compile_map(rows, scheme.line_width, factoring.demux_routes(scheme, rows), effort),
+        compile_map(matrices.checks(scheme), scheme.line_width, effort=0),
+    )

@@ -1,0 +1,1 @@
+"""The paper's architecture: a spectrum symbol on every clock, a frame in N slots."""

@@ -1,0 +1,98 @@
+"""The transform cores. Each takes a `Scheme`, and comes in both architectures.
+
+`arch="parallel"` takes and gives a whole frame on every clock. With `arch="serial"` the spectrum
+side carries a symbol a beat, as `payload.data` with the mark `payload.last`; the users' side is
+still a whole frame a beat, and a frame takes N clocks. A serial core that takes marks raises
+`error` on the last beat of a frame whose mark was out of place.
+
+`effort` is how long the XOR compiler searches: 0 not at all, then in proportion, up to 100.
+"""
+
+from gdmux import Scheme
+from gdmux.errors import require_choice, require_range
+
+from . import matrices, parallel
+from .core import Core
+from .parallel import LinearBlock
+from .serial.despreading import LeaderDespreader, SymbolDespreader
+from .serial.leaders import Selection
+from .serial.recovery import Recovery
+from .serial.spreading import BitSpreader, SymbolSpreader
+from .xor.compiler import MAX_EFFORT
+
+ARCHITECTURES = ("parallel", "serial")
+
+
+def _is_serial(scheme: Scheme, arch: str, effort: int) -> bool:
+    matrices.require_hardware(scheme)
+    require_choice("the architecture", arch, ARCHITECTURES)
+    require_range("the effort", effort, 0, MAX_EFFORT)
+    return arch == "serial"
+
+
+class FFFT(Core):
+    """From N field symbols to their spectrum, or to the components that the scheme keeps."""
+
+    def __init__(self, scheme: Scheme, *, arch: str = "parallel", effort: int = 1) -> None:
+        if _is_serial(scheme, arch, effort):
+            super().__init__(SymbolSpreader(scheme, effort))
+        else:
+            super().__init__(LinearBlock(parallel.transform_network(scheme, False, effort)))
+
+
+class IFFT(Core):
+    """From a spectrum to N field symbols."""
+
+    def __init__(self, scheme: Scheme, *, arch: str = "parallel", effort: int = 1) -> None:
+        scheme.require_decodable()
+        if _is_serial(scheme, arch, effort):
+            super().__init__(SymbolDespreader(scheme, effort))
+        else:
+            super().__init__(LinearBlock(parallel.transform_network(scheme, True, effort)))
+
+
+class Select(Core):
+    """Leader selection: from a spectrum to the symbols on the line."""
+
+    def __init__(self, scheme: Scheme, *, arch: str = "parallel", effort: int = 1) -> None:
+        if _is_serial(scheme, arch, effort):
+            super().__init__(Selection(scheme))
+        else:
+            super().__init__(LinearBlock(parallel.network(matrices.select(scheme), effort)))
+
+
+class Frobenius(Core):
+    """Frobenius recovery: from the symbols on the line to the spectrum."""
+
+    def __init__(self, scheme: Scheme, *, arch: str = "parallel", effort: int = 1) -> None:
+        scheme.require_decodable()
+        if _is_serial(scheme, arch, effort):
+            super().__init__(Recovery(scheme))
+        else:
+            super().__init__(LinearBlock(parallel.network(matrices.frobenius(scheme), effort)))
+
+
+class Mux(Core):
+    """From a bit for each user to the symbols on the line: FFFT and selection in one."""
+
+    def __init__(self, scheme: Scheme, *, arch: str = "parallel", effort: int = 1) -> None:
+        if _is_serial(scheme, arch, effort):
+            super().__init__(BitSpreader(scheme))
+        else:
+            super().__init__(LinearBlock(parallel.mux_network(scheme, effort)))
+
+
+class Demux(Core):
+    """From the symbols on the line to a bit for each user: recovery and IFFT in one.
+
+    It takes any symbols. `error` is high for a frame that no user vector could have produced.
+    """
+
+    def __init__(self, scheme: Scheme, *, arch: str = "parallel", effort: int = 1) -> None:
+        scheme.require_decodable()
+        if not _is_serial(scheme, arch, effort):
+            super().__init__(LinearBlock(*parallel.demux_networks(scheme, effort)))
+        elif scheme.format == "full":
+            super().__init__(SymbolDespreader(scheme, effort, binary=True))
+        else:
+            super().__init__(LeaderDespreader(scheme))

@@ -1,0 +1,187 @@
+"""GF(p^m) by logarithm tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import polynomials
+from .errors import InputError, require_range
+from .integers import factorize, nearest
+
+Array = NDArray[Any]
+
+MAX_ORDER = 65536
+
+# MATLAB's defaults, so that its users see the same integers.
+_BINARY_DEFAULTS = (
+    *(3, 7, 11, 19, 37, 67, 137, 285),
+    *(529, 1033, 2053, 4179, 8219, 17475, 32771, 69643),
+)
+
+
+def prime_power(order: int) -> tuple[int, int]:
+    """(p, m) of the field with `order` elements."""
+    require_range("the field size", order, 2, MAX_ORDER)
+    factors = factorize(order)
+    if len(factors) != 1:
+        around = range(max(order - 100, 2), min(order + 100, MAX_ORDER + 1))
+        choices = nearest(order, (q for q in around if len(factorize(q)) == 1))
+        raise InputError(
+            f"no field has {order} elements: the size must be a prime power, such as "
+            + " or ".join(map(str, choices))
+        )
+    return next(iter(factors.items()))
+
+
+def _default_poly(p: int, m: int) -> int:
+    return _BINARY_DEFAULTS[m - 1] if p == 2 else polynomials.smallest_primitive(p, m)
+
+
+def _checked_poly(text: int | str, p: int, m: int) -> int:
+    poly = polynomials.parse(text, p)
+    degree = polynomials.degree(poly, p)
+
+    def show(f: int) -> str:
+        return f"{polynomials.to_text(f, p)} ({f})"
+
+    if degree != m:
+        fits = degree >= 1 and p**degree <= MAX_ORDER
+        raise InputError(
+            f"{show(poly)} has degree {degree}, but GF({p**m}) needs degree {m}: "
+            f"use {show(_default_poly(p, m))}" + (f", or --field {p**degree}" if fits else "")
+        )
+    if poly >= 2 * p**m:
+        raise InputError(f"{show(poly)} must start with x^{m}, like {show(_default_poly(p, m))}")
+    if not polynomials.is_irreducible(poly, p):
+        choices = " or ".join(map(show, polynomials.nearest_irreducible(poly, p, m)))
+        raise InputError(f"{show(poly)} is reducible over GF({p}); nearest irreducible: {choices}")
+    return poly
+
+
+@dataclass(frozen=True, init=False)
+class Field:
+    """GF(p^m). An element is the integer whose base-p digit i is the coefficient of x^i.
+
+    `poly` is any monic irreducible polynomial of degree m, as 19, "0x13" or "x^4+x+1". The
+    arithmetic takes integers or arrays, and broadcasts like numpy.
+
+    >>> field = Field(16)
+    >>> int(field.multiply(6, 7)), int(field.exp(10)), field.element_order(8)
+    (1, 7, 5)
+    """
+
+    order: int
+    poly: int
+    p: int
+    m: int
+
+    def __init__(self, order: int = 16, poly: int | str | None = None) -> None:
+        p, m = prime_power(order)
+        poly = _default_poly(p, m) if poly is None else _checked_poly(poly, p, m)
+        self.__dict__.update(order=order, poly=poly, p=p, m=m)
+
+    def __str__(self) -> str:
+        return f"GF({self.order})"
+
+    @cached_property
+    def generator(self) -> int:
+        """α: the primitive element with the smallest integer."""
+        first = self.p if self.m > 1 else 1
+        return next(
+            g for g in range(first, self.order) if polynomials.generates(g, self.poly, self.p)
+        )
+
+    @property
+    def dtype(self) -> type[np.unsignedinteger[Any]]:
+        return np.uint8 if self.order <= 256 else np.uint16
+
+    @cached_property
+    def _places(self) -> Array:
+        return self.p ** np.arange(self.m)
+
+    def _digits(self, a: ArrayLike) -> Array:
+        return np.asarray(a, np.int64)[..., None] // self._places % self.p
+
+    @cached_property
+    def _exp(self) -> Array:
+        """Two periods of α^e, then zeros: with log 0 in the zeros, products need no branch."""
+        group = self.order - 1
+        images = [
+            polynomials.multiply_mod(self.generator, int(x), self.poly, self.p)
+            for x in self._places
+        ]
+        step, rows = self._digits(images), self._digits([1])
+        while len(rows) < group:
+            rows, step = np.vstack([rows, rows @ step % self.p]), step @ step % self.p
+        period = rows[:group] @ self._places
+        return np.concatenate([period, period, np.zeros(2 * group + 1)]).astype(self.dtype)
+
+    @cached_property
+    def _log(self) -> Array:
+        group = self.order - 1
+        table = np.full(self.order, 2 * group, np.int64)
+        table[self._exp[:group]] = np.arange(group)
+        return table
+
+    def _logs(self, a: ArrayLike) -> Array:
+        return self._log[whole_numbers(a, self.order, f"elements of {self}")]
+
+    def exp(self, exponent: ArrayLike) -> Array:
+        """α to the given power, which may be negative."""
+        return self._exp[np.asarray(exponent, np.int64) % (self.order - 1)]
+
+    def log(self, a: ArrayLike) -> Array:
+        if not np.all(a):
+            raise InputError("0 is no power of α, and has no inverse")
+        return self._logs(a)
+
+    def add(self, a: ArrayLike, b: ArrayLike) -> Array:
+        if self.p == 2:
+            return np.bitwise_xor(a, b).astype(self.dtype, copy=False)
+        return ((self._digits(a) + self._digits(b)) % self.p @ self._places).astype(self.dtype)
+
+    def multiply(self, a: ArrayLike, b: ArrayLike) -> Array:
+        return self._exp[self._logs(a) + self._logs(b)]
+
+    def power(self, a: ArrayLike, exponent: ArrayLike) -> Array:
+        """`a` to a power that is not negative."""
+        result = self.exp(self._logs(a) * (np.asarray(exponent, np.int64) % (self.order - 1)))
+        return np.where(np.equal(a, 0), np.equal(exponent, 0), result).astype(self.dtype)
+
+    def inverse(self, a: ArrayLike) -> Array:
+        return self.exp(-self.log(a))
+
+    def element_order(self, a: int) -> int:
+        return (self.order - 1) // gcd(int(self.log(a)), self.order - 1)
+
+    def minimal_polynomial(self, a: int) -> int:
+        """The product of x − c over the conjugates c of `a`, as an integer."""
+        coefficients = np.ones(1, np.int64)
+        for conjugate in np.unique(self.power(a, self._places)):
+            scaled = self.multiply(coefficients, self.multiply(conjugate, self.p - 1))
+            coefficients = self.add(np.append(scaled, 0), np.append(0, coefficients))
+        return sum(int(c) * self.p**i for i, c in enumerate(coefficients))
+
+
+def whole_numbers(values: ArrayLike, limit: ArrayLike, what: str) -> Array:
+    """`values` as an integer array, checked to lie in 0 .. limit − 1 (a limit may be a row)."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} must form a rectangular array") from None
+    if array.dtype.kind == "b":
+        array = array.view(np.uint8)
+    elif array.dtype.kind == "f" and np.isfinite(array).all() and (array % 1 == 0).all():
+        array = array.astype(np.int64)
+    if array.dtype.kind not in "iu":
+        raise InputError(f"{what} must be whole numbers")
+    negative = array.dtype.kind == "i" and array.size and array.min() < 0
+    if negative or (array.size and array.max() >= np.min(limit)):
+        limits = np.broadcast_to(limit, array.shape)
+        if (bad := (array < 0) | (array >= limits)).any():
+            raise InputError(f"{what} must be from 0 to {limits[bad][0] - 1}, not {array[bad][0]}")
+    return array

@@ -1,0 +1,101 @@
+"""Frame synchronisation: a marker before each block of frames, and a scrambler over the block."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .beats import Beat, Step
+from .errors import require_range
+from .field import Array
+from .lfsr import Lfsr
+from .modem import Modem
+from .words import from_bits
+
+# The attached sync marker of CCSDS telemetry, sent from its top bit down, a bit a symbol.
+MARKER, MARKER_SYMBOLS = 0x1ACFFC1D, 32
+
+# Wrong marker bits allowed: few when it could be anywhere, more where it is expected.
+SEARCH_ERRORS, TRACK_ERRORS = 2, 8
+MISSES_TO_UNLOCK = 3
+INTERVAL = 64
+
+
+@dataclass(frozen=True)
+class Framing:
+    """Blocks of `interval` frames of `line_width` bits."""
+
+    modem: Modem
+    line_width: int
+    interval: int = INTERVAL
+
+    def __post_init__(self) -> None:
+        require_range("the marker interval", self.interval, 2, 4096)
+
+    @property
+    def frame_symbols(self) -> int:
+        return self.modem.symbols(self.line_width)
+
+    @property
+    def data_symbols(self) -> int:
+        return self.interval * self.frame_symbols
+
+    @property
+    def block_symbols(self) -> int:
+        return MARKER_SYMBOLS + self.data_symbols
+
+    @property
+    def marker_labels(self) -> tuple[int, int]:
+        """For a marker bit of 0 and of 1: opposite points, as far from b0's border as any."""
+        ones = 2**self.modem.bits - 1
+        return ones & ~3, ones
+
+    @cached_property
+    def marker(self) -> list[int]:
+        return [self.marker_labels[int(bit)] for bit in f"{MARKER:0{MARKER_SYMBOLS}b}"]
+
+    @property
+    def scrambler(self) -> Lfsr:
+        return Lfsr(15, 1, self.modem.bits)
+
+    @property
+    def scrambler_start(self) -> int:
+        return self.scrambler.seeded("scrambler")
+
+    @cached_property
+    def _scrambling(self) -> list[int]:
+        bits = self.scrambler.words(self.scrambler_start, self.data_symbols)
+        return from_bits(bits, [self.modem.bits])[:, 0].tolist()
+
+    def transmit(self, frames: Array) -> Iterator[Step]:
+        """A step for each label sent, given rows of each frame's labels."""
+        scrambling = np.reshape(self._scrambling, (self.interval, -1))
+        for number, frame in enumerate(frames):
+            place = number % self.interval
+            labels = ([] if place else self.marker) + (frame ^ scrambling[place]).tolist()
+            for slot, label in enumerate(labels):
+                yield Step(slot == 0, Beat(label))
+
+    def receive(self, labels: Iterable[int]) -> Iterator[Step]:
+        """A step for each label received; those that end a frame give its line word."""
+        window = position = misses = word = 0
+        locked = False
+        for label in labels:
+            frame = None
+            if locked and position < self.data_symbols:
+                slot = position % self.frame_symbols
+                bits = (label ^ self._scrambling[position]) << slot * self.modem.bits
+                word = word | bits if slot else bits
+                if slot == self.frame_symbols - 1:
+                    frame = Beat(word % 2**self.line_width)
+            window = (window << 1 | label & 1) % 2**MARKER_SYMBOLS
+            errors = (window ^ MARKER).bit_count()
+            position += 1
+            # Data cannot steal the lock while markers keep coming where they should.
+            if errors <= SEARCH_ERRORS and (misses or not locked):
+                locked, position, misses = True, 0, 0
+            elif locked and position == self.block_symbols:
+                position, misses = 0, 0 if errors <= TRACK_ERRORS else misses + 1
+                locked = misses < MISSES_TO_UNLOCK
+            yield Step(True, frame, locked)

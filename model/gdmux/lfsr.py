@@ -1,0 +1,51 @@
+"""Shift-register sequences that advance many bits at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+
+import numpy as np
+
+from .field import Array
+
+
+@dataclass(frozen=True)
+class Lfsr:
+    """s[n + degree] = s[n + tap] + s[n]. A state is the next `degree` bits, the first lowest."""
+
+    degree: int
+    tap: int
+    leap: int
+
+    @cached_property
+    def forms(self) -> tuple[int, ...]:
+        """Each of the next `leap + degree` bits, as a mask of the state's bits."""
+        forms = [1 << bit for bit in range(self.degree)]
+        for n in range(self.leap):
+            forms.append(forms[n] ^ forms[n + self.tap])
+        return tuple(forms)
+
+    def seeded(self, label: str) -> int:
+        """A state about half ones; a sparse one would give a long dull start."""
+        return int.from_bytes(sha256(label.encode()).digest(), "little") % 2**self.degree | 1
+
+    def step(self, state: int, stir: int = 0) -> int:
+        """The state one leap on, with `stir` added to its last bit."""
+        ahead = enumerate(self.forms[self.leap :])
+        state = sum(((form & state).bit_count() & 1) << bit for bit, form in ahead)
+        return state ^ stir << self.degree - 1
+
+    def words(self, state: int, count: int) -> Array:
+        """The next `count` leaps, as rows of bits."""
+        bits = np.zeros(max(count * self.leap, self.degree), np.uint8)
+        bits[: self.degree] = [state >> bit & 1 for bit in range(self.degree)]
+        done, degree, tap = self.degree, self.degree, self.tap
+        while done < len(bits):
+            # The square of the polynomial fits the sequence too, and gives twice the bits at once.
+            if done >= 2 * degree:
+                degree, tap = 2 * degree, 2 * tap
+            size = min(degree - tap, len(bits) - done)
+            start = done - degree
+            bits[done : done + size] = bits[start:][:size] ^ bits[start + tap :][:size]
+            done += size
+        return bits[: count * self.leap].reshape(count, self.leap)

@@ -1,0 +1,248 @@
+"""The parameter object: the one source of cosets, leaders and widths, and the golden model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import carriers, cosets, packing, recovery, spreading
+from .errors import InputError, require_choice, require_range
+from .field import MAX_ORDER, Array, Field, whole_numbers
+from .integers import divisors, nearest
+from .lookup import LookupMap
+
+MAX_USERS = 4095
+FORMATS = ("full", "leaders", "packed")
+
+
+class Decoded(NamedTuple):
+    users: Array
+    error: Array
+    """True for each frame that no user vector could have produced."""
+
+
+def binary_user_counts(max_order: int) -> set[int]:
+    """Every N that some GF(2^m) of at most `max_order` elements can carry."""
+    orders = (1 << m for m in range(1, max_order.bit_length()))
+    return {n for order in orders for n in divisors(order - 1) if n <= MAX_USERS}
+
+
+def _smallest_binary_order(users: int) -> int:
+    for m in range(1, MAX_ORDER.bit_length()):
+        if (2**m - 1) % users == 0:
+            return 2**m
+    choices = " or ".join(map(str, nearest(users, binary_user_counts(MAX_ORDER))))
+    raise InputError(
+        f"{users} users are impossible: N must divide 2^m - 1 for some m up to 16; "
+        f"nearest valid: {choices}"
+    )
+
+
+@dataclass(frozen=True, init=False)
+class Scheme:
+    """N users over a field, and the format that goes on the line.
+
+    `field` is a `Field` or its size; by default the smallest GF(2^m) with N | 2^m − 1. `format`
+    is "full" (N symbols), "leaders" (one for each coset) or "packed" (each leader in as many
+    digits as its subfield has). `keep` sends only the given components, in ascending order; such
+    a scheme cannot be decoded.
+
+    Every method takes one frame or an array of frames, the last axis being the frame.
+
+    >>> scheme = Scheme(users=5)
+    >>> scheme.encode([0, 1, 1, 0, 1]).tolist()
+    [1, 11]
+    >>> scheme.decode([1, 11]).users.tolist()
+    [0, 1, 1, 0, 1]
+    """
+
+    users: int
+    field: Field
+    format: str
+    keep: tuple[int, ...] | None
+
+    def __init__(
+        self,
+        users: int = 15,
+        *,
+        field: Field | int | None = None,
+        poly: int | str | None = None,
+        format: str = "leaders",
+        keep: Iterable[int] | None = None,
+    ) -> None:
+        require_range("the number of users", users, 1, MAX_USERS)
+        require_choice("the format", format, FORMATS)
+        if not isinstance(field, Field):
+            field = Field(_smallest_binary_order(users) if field is None else field, poly)
+        elif poly is not None:
+            raise InputError("give the polynomial to the Field, or give the field by its size")
+        if (field.order - 1) % users:
+            valid = [n for n in divisors(field.order - 1) if n <= MAX_USERS]
+            raise InputError(
+                f"{users} users do not fit {field}: N must divide {field.order - 1}; "
+                f"nearest valid: {' or '.join(map(str, nearest(users, valid)))}"
+            )
+        if keep is not None:
+            keep = tuple(sorted(whole_numbers(list(keep), users, "kept components").tolist()))
+            if not keep or len(set(keep)) < len(keep):
+                raise InputError("keep must name at least one component, and none twice")
+        self.__dict__.update(users=users, field=field, format=format, keep=keep)
+
+    def __str__(self) -> str:
+        kept = f", keeping {','.join(map(str, self.keep))}" if self.keep else ""
+        return f"{self.users} users over {self.field}, {self.format}{kept}"
+
+    def arguments(self) -> dict[str, Any]:
+        """Plain values that rebuild it: `Scheme(**scheme.arguments()) == scheme`."""
+        return {
+            "users": self.users,
+            "field": self.field.order,
+            "poly": self.field.poly,
+            "format": self.format,
+            "keep": list(self.keep) if self.keep else None,
+        }
+
+    @property
+    def root(self) -> int:
+        """The element of order N whose powers are the carriers."""
+        return int(self.field.exp((self.field.order - 1) // self.users))
+
+    @cached_property
+    def cosets(self) -> tuple[tuple[int, ...], ...]:
+        return cosets.cosets(self.users, self.field.p)
+
+    @property
+    def leaders(self) -> tuple[int, ...]:
+        return tuple(coset[0] for coset in self.cosets)
+
+    @property
+    def coset_count(self) -> int:
+        """ν, by Möbius' formula."""
+        return cosets.coset_count(self.users, self.field.p, self.field.m)
+
+    @property
+    def compactness(self) -> Fraction:
+        """The paper's bandwidth compactness factor, N/ν."""
+        return Fraction(self.users, self.coset_count)
+
+    @cached_property
+    def sent(self) -> tuple[int, ...]:
+        """The spectral components on the line, in order."""
+        return self.keep or (tuple(range(self.users)) if self.format == "full" else self.leaders)
+
+    @cached_property
+    def widths(self) -> tuple[int, ...]:
+        """The base-p digits (bits, for p = 2) of each symbol on the line."""
+        sizes = {k: len(coset) for coset in self.cosets for k in coset}
+        return tuple(sizes[k] if self.format == "packed" else self.field.m for k in self.sent)
+
+    @property
+    def line_width(self) -> int:
+        return sum(self.widths)
+
+    def carriers(self) -> Array:
+        """Row i is user i's spreading sequence."""
+        indices = np.arange(self.users)
+        return carriers.carriers(self.field, self.users, indices, indices)
+
+    def correlation(self, i: int, t: int) -> int:
+        return carriers.correlation(self.field, self.users, i, t)
+
+    def ffft(self, frames: ArrayLike) -> Array:
+        """The whole spectrum of N field symbols."""
+        return spreading.spread(self.field, self._symbols(frames), np.arange(self.users))
+
+    def ifft(self, spectra: ArrayLike) -> Array:
+        return spreading.despread(self.field, self._symbols(spectra))
+
+    def select(self, spectra: ArrayLike) -> Array:
+        """Leader selection: from a whole spectrum to the symbols on the line."""
+        return self._packed(self._symbols(spectra)[..., self.sent])
+
+    def recover(self, line: ArrayLike) -> Array:
+        """Frobenius recovery: from the symbols on the line to the whole spectrum."""
+        self.require_decodable()
+        sent = self.elements(line)
+        return sent if self.format == "full" else recovery.recover(self.field, self.cosets, sent)
+
+    def elements(self, line: ArrayLike) -> Array:
+        """The field elements that symbols on the line stand for; they differ only when packed."""
+        result = self._line(line).astype(self.field.dtype)
+        for column, width in self._short_symbols:
+            result[..., column] = packing.unpack(self.field, width, result[..., column])
+        return result
+
+    def encode(self, users: ArrayLike) -> Array:
+        """The mux: from each user's digit to the symbols on the line."""
+        frames = _frames(users, self.users, self.field.p, "user values")
+        if not self._fits_lookup:
+            return self._encode(frames)
+        line = self._encoder.of_bits(frames.reshape(-1, self.users))
+        return line.reshape(*frames.shape[:-1], len(self.sent))
+
+    def decode(self, line: ArrayLike) -> Decoded:
+        """The demux. It takes any symbols: user i is digit 0 of the inverse transform's output i."""
+        self.require_decodable()
+        frames = self._line(line)
+        if not self._fits_lookup:
+            users, violations = self._decode(frames)
+            return Decoded(users, np.asarray(violations.any(axis=-1)))
+        result = self._decoder.of_bytes(frames.reshape(-1, len(self.sent)))
+        result = result.reshape(*frames.shape[:-1], result.shape[1])
+        users = np.unpackbits(result, axis=-1, count=self.users, bitorder="little")
+        return Decoded(users, np.asarray(result[..., (self.users + 7) // 8 :].any(axis=-1)))
+
+    def require_decodable(self) -> None:
+        if self.keep:
+            raise InputError("--keep drops spectral components, so its frames cannot be decoded")
+
+    def _symbols(self, frames: ArrayLike) -> Array:
+        return _frames(frames, self.users, self.field.order, "symbols")
+
+    def _line(self, frames: ArrayLike) -> Array:
+        return _frames(frames, len(self.sent), self.field.p ** np.array(self.widths), "symbols")
+
+    @property
+    def _short_symbols(self) -> list[tuple[int, int]]:
+        return [(column, w) for column, w in enumerate(self.widths) if w < self.field.m]
+
+    def _packed(self, sent: Array) -> Array:
+        result = sent.astype(self.field.dtype)
+        for column, width in self._short_symbols:
+            result[..., column] = packing.pack(self.field, width, result[..., column])
+        return result
+
+    def _encode(self, frames: Array) -> Array:
+        return self._packed(spreading.spread(self.field, frames, self.sent))
+
+    def _decode(self, frames: Array) -> tuple[Array, Array]:
+        spectra = self.recover(frames)
+        users = spreading.despread(self.field, spectra) % self.field.p
+        return users, recovery.violations(self.field, spectra)
+
+    @property
+    def _fits_lookup(self) -> bool:
+        return self.field.p == 2 and self.field.m <= 8
+
+    @cached_property
+    def _encoder(self) -> LookupMap:
+        return LookupMap(self._encode(np.eye(self.users, dtype=np.uint8)))
+
+    @cached_property
+    def _decoder(self) -> LookupMap:
+        """Takes a symbol a byte. Gives the users' bits, then the violations that can occur."""
+        basis = np.kron(np.eye(len(self.sent), dtype=int), 1 << np.arange(8)[:, None])
+        users, violations = self._decode(basis % (1 << np.array(self.widths)))
+        bits = np.packbits(users, axis=1, bitorder="little")
+        return LookupMap(np.hstack([bits, violations[:, violations.any(axis=0)]]))
+
+
+def _frames(values: ArrayLike, length: int, limit: ArrayLike, what: str) -> Array:
+    array = whole_numbers(values, np.max(limit), what)
+    if array.shape[-1:] != (length,):
+        raise InputError(f"a frame has {length} {what}, but this array's shape is {array.shape}")
+    return array if np.ptp(limit) == 0 else whole_numbers(array, limit, what)

@@ -1,0 +1,40 @@
+"""What the simulator and the toolchain share: the cache folder, and finding outside programs."""
+
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+import platformdirs
+
+from .errors import MissingToolError
+
+Progress = Callable[[str, int, int], None]
+"""Told what is under way, how much of it is done, and how much there is (0 if unknown)."""
+
+
+def silent(what: str, done: int, total: int) -> None:
+    """The `Progress` of a caller that shows none."""
+
+
+def cache_folder() -> Path:
+    folder = os.environ.get("GDMUX_CACHE") or platformdirs.user_cache_dir("gdmux", appauthor=False)
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    return Path(folder).absolute()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def require_tool(program: str, purpose: str, package: str) -> str:
+    if path := shutil.which(program):
+        return path
+    raise MissingToolError(
+        f"{program} is needed {purpose}, but is not on PATH; install it "
+        f"(Debian and Ubuntu: apt install {package})"
+    )
+
+
+def tail(text: str, lines: int = 15) -> str:
+    return "\n".join(text.strip().splitlines()[-lines:])

@@ -1,0 +1,1 @@
+"""Simulation of the real Verilog against the golden model. The `gdmux` command is its interface."""

@@ -1,0 +1,114 @@
+"""The one cocotb bench. It runs inside the simulator, and checks every port on every clock."""
+
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import cocotb
+from cocotb.triggers import Timer
+
+from gdmux.beats import Beat
+
+from .cycles import Cycle, Segment, predict
+
+JOB, OUTCOME = "job.pickle", "outcome.pickle"
+PROGRESS = "gdmux progress"
+
+
+@dataclass(frozen=True)
+class Job:
+    segments: Sequence[Segment]
+    depths: Sequence[int]
+    ports: dict[str, int]
+    seed: int
+
+
+@dataclass
+class Outcome:
+    cycles: int = 0
+    beats: list[list[Beat]] = field(default_factory=list)
+    """What the hardware gave in each segment."""
+    mismatch: str | None = None
+
+
+def _inputs(cycle: Cycle, level: int, noise: int) -> dict[str, int]:
+    return {
+        "rst": cycle.reset,
+        "s_axis_tvalid": cycle.offered is not None,
+        "s_axis_tdata": cycle.offered.data if cycle.offered else noise >> 1,
+        "s_axis_tlast": cycle.offered.last if cycle.offered else noise & 1,
+        "m_axis_tready": cycle.sink_ready,
+        "level": level,
+    }
+
+
+def _outputs(cycle: Cycle) -> dict[str, int]:
+    expected: dict[str, int] = {
+        "m_axis_tvalid": cycle.output is not None,
+        "s_axis_tready": cycle.ready,
+        "locked": cycle.locked,
+    }
+    if beat := cycle.output:
+        expected |= {
+            "m_axis_tdata": beat.data,
+            "m_axis_tlast": beat.last,
+            "m_axis_tuser": beat.error,
+        }
+    return expected
+
+
+def _show(bits: str) -> str:
+    return f"{int(bits, 2):#x}" if set(bits) <= {"0", "1"} else f"0b{bits.lower()}"
+
+
+async def _run(dut: Any, job: Job, outcome: Outcome) -> None:
+    rng, half = Random(job.seed), Timer(5, "ns")
+    ports = {name: getattr(dut, name) for name in job.ports}
+    clock, driven = ports["clk"], {}
+
+    async def settle(inputs: dict[str, int]) -> None:
+        clock.value = 0
+        for name, value in inputs.items():
+            if name in ports and driven.get(name) != value:
+                ports[name].value = driven[name] = int(value)
+        await half
+
+    await settle(_inputs(Cycle(True, None, False, False, None, False), 0, 0))
+    clock.value = 1
+    await half
+    done, noise_bits = 0, job.ports.get("s_axis_tdata", 0) + 1
+    for segment in job.segments:
+        outcome.beats.append(received := [])
+        for cycle in predict(segment, job.depths, rng, source="s_axis_tdata" not in ports):
+            await settle(_inputs(cycle, segment.level, rng.getrandbits(noise_bits)))
+            seen = dict.fromkeys(("m_axis_tlast", "m_axis_tuser"), 0)
+            for name, expected in _outputs(cycle).items():
+                if name in ports:
+                    bits = str(ports[name].value)
+                    if bits.strip("01") or int(bits, 2) != expected:
+                        outcome.mismatch = (
+                            f"mismatch at cycle {outcome.cycles} ({segment.title}): {name}: "
+                            f"expected {expected:#x}, seen {_show(bits)}"
+                        )
+                        return
+                    seen[name] = int(bits, 2)
+            if cycle.output and cycle.sink_ready:
+                flags = bool(seen["m_axis_tlast"]), bool(seen["m_axis_tuser"])
+                received.append(Beat(seen["m_axis_tdata"], *flags))
+            clock.value = 1
+            await half
+            outcome.cycles += 1
+            done += cycle.offered is not None and cycle.ready
+            if outcome.cycles % 1024 == 0:
+                print(PROGRESS, done, flush=True)
+
+
+@cocotb.test()
+async def every_cycle(dut: Any) -> None:
+    outcome = Outcome()
+    await _run(dut, pickle.loads(Path(JOB).read_bytes()), outcome)
+    Path(OUTCOME).write_bytes(pickle.dumps(outcome))
+    assert outcome.mismatch is None, outcome.mismatch

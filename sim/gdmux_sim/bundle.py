@@ -1,0 +1,80 @@
+"""All that `gdmux export` writes: the core, its vectors, a plain Verilog bench, a FuseSoC file."""
+
+import json
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from gdmux.files import check_output, write_files
+from gdmux_hdl.export import Export
+
+from . import harness, vectors
+
+_FRAMES = 64
+
+
+def _vector_files(manifest: dict[str, Any]) -> dict[str, str]:
+    """The bench's memories, and their files."""
+    sides = ("input", "expected")
+    flags = [f"{side}_flags" for side in sides if manifest[f"{side}_flags"]]
+    return {f"{side}_words": f"{side}.hex" for side in sides} | {f: f"{f}.hex" for f in flags}
+
+
+def _testbench(core: Export, manifest: dict[str, Any]) -> str:
+    design = core.design
+    if core.interface == "axis":
+        values = harness.stream_values(design)
+        driver = harness.fill("testbench_axis.v", endless=int(not core.i.width), **values)
+    else:
+        values = {"in_bits": core.i.width, "out_bits": core.o.width}
+        values["level_bits"] = design.inputs.get("level", 1)
+        signals = {port: port for port in design.inputs} | {"o": "word", "err": "err"}
+        tie = "" if "err" in design.outputs else " = 1'b0"
+        instance = harness.instance(design, signals)
+        driver = harness.fill("testbench_bare.v", instance=instance, tie=tie)
+    loads = (
+        f'    $readmemh("{design.name}_vectors/{file}", {memory});'
+        for memory, file in _vector_files(manifest).items()
+    )
+    # A receiver may hunt through all of its input, and a serial core has idle slots.
+    silence = manifest["input_words"] if "locked" in design.outputs else core.options.scheme.users
+    return harness.fill(
+        "testbench.v",
+        **values,
+        name=design.name,
+        inputs=manifest["input_words"],
+        outputs=manifest["expected_words"],
+        input_flagged=f"1'b{manifest['input_flags']:d}",
+        expected_flagged=f"1'b{manifest['expected_flags']:d}",
+        latency=core.latency,
+        patience=4 * (silence + core.latency) + 100,
+        level=core.options.noise_level if "level" in design.inputs else 0,
+        loads="\n".join(loads),
+        driver=driver,
+    )
+
+
+def _fusesoc(core: Export, manifest: dict[str, Any]) -> str:
+    name = core.design.name
+    paths = (f"{name}_vectors/{file}" for file in _vector_files(manifest).values())
+    return harness.fill(
+        "fusesoc.core",
+        name=name,
+        version=metadata.version("gdmux"),
+        summary=core.entry.summary,
+        vectors="\n".join(f"      - {p}: {{file_type: user, copyto: {p}}}" for p in paths),
+    )
+
+
+def write(core: Export, folder: Path) -> list[Path]:
+    name = core.design.name
+    files = [f"{name}.v", f"{name}.json", f"{name}_tb.v", f"{name}.core"]
+    for file in files:
+        check_output(folder / file)
+    # Enough for a marker or two to go by.
+    count = max(_FRAMES, core.options.interval) if "interval" in core.entry.uses else _FRAMES
+    frames = vectors.random_frames(core.entry, core.options, count, seed=0)
+    manifest = vectors.write(folder / f"{name}_vectors", core.entry, core.options, frames)
+    description = json.dumps(core.describe(), indent=2) + "\n"
+    texts = core.design.text, description, _testbench(core, manifest), _fusesoc(core, manifest)
+    return [*write_files(folder, dict(zip(files, texts, strict=True))), folder / f"{name}_vectors"]

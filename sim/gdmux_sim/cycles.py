@@ -1,0 +1,138 @@
+"""The cycle model: what a core's ports must show on every clock, under any traffic."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from random import Random
+from typing import NamedTuple
+
+from gdmux.beats import Beat, Step
+
+_IDLE = Step(False, None)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """How the source and the sink hold back."""
+
+    idle: float = 0.0
+    stall: float = 0.0
+    wait_for_valid: bool = False
+    """The sink raises ready only after it has seen valid, so every beat is stalled."""
+    pause_every: tuple[int, int] | None = None
+    """Source and sink pause at every so many beats of theirs."""
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The run from one reset to the next."""
+
+    title: str
+    beats: Sequence[Beat]
+    steps: Sequence[Sequence[Step]]
+    """For each engine, as the golden model gives them."""
+    traffic: Traffic
+    level: int
+    cut: int | None = None
+    """The clock on which reset comes, whatever is under way."""
+
+
+class Cycle(NamedTuple):
+    reset: bool
+    offered: Beat | None
+    sink_ready: bool
+    ready: bool
+    output: Beat | None
+    locked: bool
+
+
+class _Engine:
+    """A pipeline of steps, which stands still while its output is stalled."""
+
+    def __init__(self, steps: Sequence[Step], depth: int) -> None:
+        self._steps = iter(steps)
+        self._next = next(self._steps, None)
+        self.pipeline = deque([_IDLE] * depth, depth)
+        self.locked = False
+
+    @property
+    def output(self) -> Beat | None:
+        return self.pipeline[-1].gives
+
+    @property
+    def wants(self) -> bool:
+        return self._next is None or self._next.takes
+
+    @property
+    def finished(self) -> bool:
+        return self._next is None and all(step is _IDLE for step in self.pipeline)
+
+    def advance(self, offered: bool) -> None:
+        if self._next and (offered or not self._next.takes):
+            self.pipeline.appendleft(self._next)
+            self._next = next(self._steps, None)
+        else:
+            self.pipeline.appendleft(_IDLE)
+        if self.pipeline[-1] is not _IDLE:
+            self.locked = self.pipeline[-1].locked
+
+
+class _Pacer:
+    """One end's hesitation: at random, and for two clocks at every `every`-th beat."""
+
+    def __init__(self, chance: float, every: int, rng: Random) -> None:
+        self._chance, self._every, self._rng = chance, every, rng
+        self._pause = self.beats = 0
+
+    def willing(self, waiting: bool) -> bool:
+        if self._pause:
+            self._pause -= waiting
+            return False
+        return not self._chance or self._rng.random() >= self._chance
+
+    def moved(self) -> None:
+        self.beats += 1
+        if self._every and self.beats % self._every == 0:
+            self._pause = 2
+
+
+def predict(
+    segment: Segment, depths: Sequence[int], rng: Random, source: bool = False
+) -> Iterator[Cycle]:
+    """Every clock of the segment, ending with that of the reset. A `source` has no input."""
+    engines = [_Engine(steps, depth) for steps, depth in zip(segment.steps, depths, strict=True)]
+    traffic, beats = segment.traffic, segment.beats
+    every = (not source and traffic.pause_every) or (0, 0)
+    sender = _Pacer(0 if source else traffic.idle, every[0], rng)
+    sink = _Pacer(traffic.stall, every[1], rng)
+    offered, seen = None, False
+    # A repeated beat would come out in these clocks, after all is done.
+    linger = sum(depths) + 2
+    for clock in count():
+        output = engines[-1].output
+        if not offered and sender.beats < len(beats) and sender.willing(engines[0].wants):
+            offered = beats[sender.beats]
+        sink_ready = seen if traffic.wait_for_valid else sink.willing(output is not None)
+        taken = sink_ready and output is not None
+        seen = output is not None and not taken
+        if taken:
+            sink.moved()
+        if sender.beats == len(beats) and all(engine.finished for engine in engines):
+            linger -= 1
+        reset = clock == segment.cut or not linger or (source and sink.beats == len(beats))
+
+        locked = any(engine.locked for engine in engines)
+        ready = sink_ready
+        for number in reversed(range(len(engines))):
+            engine = engines[number]
+            moves = ready or engine.output is None
+            ready = moves and engine.wants
+            if moves:
+                engine.advance((engines[number - 1].output if number else offered) is not None)
+        yield Cycle(reset, offered, sink_ready, ready, output, locked)
+        if reset:
+            return
+        if offered and ready:
+            offered = None
+            sender.moved()

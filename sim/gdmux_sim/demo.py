@@ -1,0 +1,44 @@
+"""The paper's two examples, through the simulated hardware stage by stage."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gdmux import GdmuxError, Scheme
+from gdmux.tools import Progress, silent
+from gdmux_hdl.catalog import CORES
+from gdmux_hdl.export import export
+from gdmux_hdl.options import Options
+
+from .checking import Subject
+
+EXAMPLES = {
+    "Example 1": (0, 1, 1, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0, 0, 1),
+    "Example 2": (0, 1, 1, 0, 1),
+}
+
+_CHAINS = (("ffft", "select", "frobenius", "ifft"), ("mux", "demux"))
+
+
+@dataclass(frozen=True)
+class Stage:
+    core: str
+    latency: int
+    output: list[int]
+
+
+def stages(
+    users: tuple[int, ...], arch: str, simulator: str | None, progress: Progress = silent
+) -> Iterator[Stage]:
+    """Each core is fed what the hardware before it gave."""
+    options = Options(Scheme(len(users)), arch)
+    for chain in _CHAINS:
+        frames = np.array([users])
+        for name in chain:
+            progress(f"elaborating {name}", 0, 0)
+            core = export(CORES[name], options)
+            frames, _ = Subject(core, simulator=simulator, progress=progress).answer_frames(frames)
+            yield Stage(name, core.latency, frames[0].tolist())
+        if tuple(frames[0]) != users:
+            raise GdmuxError(f"the users' bits did not come back from {chain[-1]}")

@@ -1,0 +1,125 @@
+"""Sends a file for each user through hardware, and writes what each user received."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from gdmux import GdmuxError, InputError
+from gdmux.beats import Beat, Port
+from gdmux.field import Array
+from gdmux.files import check_output, replacing
+from gdmux.tools import Progress, silent
+from gdmux_hdl.catalog import CORES
+from gdmux_hdl.export import export
+from gdmux_hdl.options import Options
+
+from . import simulators
+from .pump import Pump
+
+MAX_BYTES = 1 << 26
+
+_BLOCK_BYTES = 1 << 11
+_LONG_RUN_CLOCKS = 200_000
+
+Carrier = Callable[[Iterable[Array], int], Iterable[Array]]
+"""Takes blocks of user frames and the number of frames in all; gives the blocks received."""
+
+
+@dataclass
+class UserReport:
+    file: str
+    bytes: int
+    bit_errors: int = 0
+
+
+def _blocks(beats: Iterator[Beat], port: Port) -> Iterator[Array]:
+    while block := list(islice(beats, 8 * _BLOCK_BYTES * port.beats_per_frame)):
+        yield port.frames([beat.data for beat in block])
+
+
+def simulated(
+    options: Options, noisy: bool, simulator: str | None, progress: Progress = silent
+) -> Carrier:
+    """The mux's Verilog into the demux's, or the whole link with its modem and channel."""
+
+    def carry(blocks: Iterable[Array], frames: int) -> Iterator[Array]:
+        slow = noisy or options.serial
+        long_run = frames * (4 * options.scheme.users if slow else 1) > _LONG_RUN_CLOCKS
+        chosen = simulators.choose(simulator, long_run)
+        progress("elaborating", 0, 0)
+        cores = [export(CORES[name], options) for name in (["link"] if noisy else ["mux", "demux"])]
+        beats: Iterator[Beat] = (beat for block in blocks for beat in cores[0].i.beats(block))
+        for core in cores:
+            wanted = frames * core.o.beats_per_frame
+            beats = Pump(core.design, chosen, progress).run(beats, wanted, level=options.noise_level)
+        return _blocks(beats, cores[-1].o)
+
+    return carry
+
+
+def _check(files: Sequence[Path], users: int, folder: Path) -> list[int]:
+    if len(files) > users:
+        raise InputError(f"{len(files)} files are too many for {users} users; raise --users")
+    names: dict[str, Path] = {}
+    for file in files:
+        if not file.is_file():
+            raise InputError(f"{file} is not a file" if file.exists() else f"{file} does not exist")
+        if file.stat().st_size > MAX_BYTES:
+            raise InputError(f"{file} is larger than the limit of {MAX_BYTES >> 20} MiB")
+        if file.name in names:
+            raise InputError(f"{names[file.name]} and {file} would both be written to {file.name}")
+        names[file.name] = file
+        check_output(folder / file.name, files)
+    return [file.stat().st_size for file in files]
+
+
+def _read(files: Sequence[Path], users: int, start: int, size: int) -> Array:
+    """A column of bytes for each user. A user whose file has ended, or who has none, sends 0."""
+    block = np.zeros((size, users), np.uint8)
+    for user, file in enumerate(files):
+        with file.open("rb") as source:
+            source.seek(start)
+            data = source.read(size)
+        block[: len(data), user] = np.frombuffer(data, np.uint8)
+    return block
+
+
+def transfer(
+    files: Sequence[Path],
+    users: int,
+    folder: Path,
+    carrier: Carrier,
+    *,
+    exact: bool,
+    progress: Progress = silent,
+) -> list[UserReport]:
+    """Frame t holds bit t of every file, low bit first. Lengths do not cross the line.
+
+    With `exact`, any wrong bit is a failure and nothing is written.
+    """
+    sizes = _check(files, users, folder)
+    longest = max(sizes)
+    reports = [UserReport(file.name, size) for file, size in zip(files, sizes, strict=True)]
+    starts = range(0, longest, _BLOCK_BYTES)
+
+    def sent(start: int) -> Array:
+        return _read(files, users, start, min(_BLOCK_BYTES, longest - start))
+
+    frames = (np.unpackbits(sent(start), axis=0, bitorder="little") for start in starts)
+    with ExitStack() as stack:
+        outputs = [stack.enter_context(replacing(folder / file.name)) for file in files]
+        for start, bits in zip(starts, carrier(frames, 8 * longest) if longest else (), strict=True):
+            received = np.packbits(bits, axis=0, bitorder="little")
+            wrong = np.bitwise_count(received ^ sent(start))
+            for user, (report, output) in enumerate(zip(reports, outputs, strict=True)):
+                size = max(report.bytes - start, 0)
+                output.write(received[:size, user].tobytes())
+                report.bit_errors += int(wrong[:size, user].sum())
+            progress("sending", start + len(received), longest)
+        if exact and (bad := [report for report in reports if report.bit_errors]):
+            raise GdmuxError(f"{bad[0].file} came back with {bad[0].bit_errors} wrong bits")
+    return reports

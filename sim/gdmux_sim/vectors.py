@@ -1,0 +1,188 @@
+"""Golden vector sets: hex files of a core's input and expected output, and their manifest."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import repeat, zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gdmux import GdmuxError, InputError
+from gdmux.beats import Beat, Port
+from gdmux.errors import require_range
+from gdmux.field import Array
+from gdmux.files import replacing
+from gdmux.text.captures import Word, hex_digits, hex_lines, read_words
+from gdmux.text.source import Source
+from gdmux.tools import Progress, silent
+from gdmux_hdl.behaviour import Behaviour, Slotted, answer
+from gdmux_hdl.catalog import Entry, entry_named
+from gdmux_hdl.matrices import require_hardware_field
+from gdmux_hdl.options import Options
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+FILES = ("input.hex", "expected.hex", "input_flags.hex", "expected_flags.hex", MANIFEST)
+MAX_FRAMES, MAX_STATEFUL_FRAMES = 100_000_000, 1_000_000
+
+_BLOCK_BITS = 1 << 20
+_MAX_MANIFEST = 1 << 20
+
+
+def _flags(beat: Beat) -> int:
+    return beat.last | beat.error << 1
+
+
+def _has_output_flags(last: Behaviour) -> bool:
+    return last.o.marked or last.i.marked or (isinstance(last, Slotted) and bool(last.invalid))
+
+
+def random_frames(entry: Entry, options: Options, count: int, seed: int) -> Iterator[Array]:
+    limit = MAX_STATEFUL_FRAMES if entry.stateful else MAX_FRAMES
+    require_range("the number of frames", count, 1, limit)
+    port, rng = entry.behaviour(options)[0].i, np.random.default_rng(seed)
+    size = count if entry.stateful else _BLOCK_BITS // sum(port.widths)
+    for start in range(0, count, size):
+        yield entry.stimulus(options, port, rng, min(size, count - start))
+
+
+def write(
+    folder: Path,
+    entry: Entry,
+    options: Options,
+    blocks: Iterable[Array],
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Writes the set for these blocks of input frames, and gives its manifest."""
+    require_hardware_field(options.scheme.field)
+    chain = entry.behaviour(options)
+    ports = {"input": chain[0].i, "expected": chain[-1].o}
+    flagged = {"input": chain[0].i.marked, "expected": _has_output_flags(chain[-1])}
+    counts = dict.fromkeys(ports, 0)
+    if entry.stateful:
+        blocks = [np.concatenate(list(blocks))]
+    with ExitStack() as stack:
+        # Entered first, so replaced last.
+        manifest_file = stack.enter_context(replacing(folder / MANIFEST))
+        names = [*ports, *(f"{side}_flags" for side in ports if flagged[side])]
+        files = {name: stack.enter_context(replacing(folder / f"{name}.hex")) for name in names}
+        for frames in blocks:
+            inputs = chain[0].i.beats(frames)
+            for side, beats in zip(ports, (inputs, answer(chain, inputs)), strict=True):
+                files[side].write(hex_lines([beat.data for beat in beats], ports[side].width))
+                if flagged[side]:
+                    files[f"{side}_flags"].write(hex_lines(list(map(_flags, beats)), 2))
+                counts[side] += len(beats)
+            progress("writing vectors", counts["input"], 0)
+        if not counts["expected"]:
+            raise InputError(f"the {entry.name} core gives nothing for so few frames; ask for more")
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "core": entry.name,
+            "parameters": options.values(set(entry.uses) - {"effort"}),
+            "input_width": ports["input"].width,
+            "output_width": ports["expected"].width,
+            "input_words": counts["input"],
+            "expected_words": counts["expected"],
+            "input_flags": flagged["input"],
+            "expected_flags": flagged["expected"],
+        }
+        manifest_file.write(json.dumps(manifest, indent=2).encode() + b"\n")
+    return manifest
+
+
+def _read_manifest(path: Path) -> Any:
+    text = ""
+    for _, block in Source(path).blocks():
+        if len(text := text + block) > _MAX_MANIFEST:
+            raise InputError(f"{path} is too large to be a manifest")
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+
+
+@dataclass(frozen=True)
+class VectorSet:
+    folder: Path
+    entry: Entry
+    options: Options
+    counts: dict[str, int]
+    flagged: dict[str, bool]
+
+    @classmethod
+    def open(cls, folder: Path) -> "VectorSet":
+        path = folder / MANIFEST
+        manifest = _read_manifest(path)
+        try:
+            if (version := manifest["format_version"]) != FORMAT_VERSION:
+                raise InputError(
+                    f"it has format version {version!r}, and this gdmux reads {FORMAT_VERSION}"
+                )
+            entry = entry_named(manifest["core"])
+            options = entry.options(dict(manifest["parameters"]))
+            counts = {side: manifest[f"{side}_words"] for side in ("input", "expected")}
+            for side, count in counts.items():
+                require_range(f"{side}_words", count, 1, 2**62)
+            flagged = {side: bool(manifest[f"{side}_flags"]) for side in counts}
+            entry.behaviour(options)
+        except KeyError as error:
+            raise InputError(f"{path} is not a vector set's manifest: it has no {error}") from None
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{path} is not a usable manifest: {error}") from None
+        return cls(folder, entry, options, counts, flagged)
+
+    def port(self, side: str) -> Port:
+        chain = self.entry.behaviour(self.options)
+        return chain[0].i if side == "input" else chain[-1].o
+
+    def words(self, side: str, flags: bool = False) -> Iterator[int]:
+        """Of "input" or "expected". A file that disagrees with the manifest is refused."""
+        if flags and not self.flagged[side]:
+            yield from repeat(0, self.counts[side])
+            return
+        path = self.folder / f"{side}{'_flags' * flags}.hex"
+        width, count = 2 if flags else self.port(side).width, 0
+        for line, word in read_words(path, width):
+            if isinstance(word, str) or word >> width:
+                raise Source(path).problem(line, f"this is not a word of {width} bits")
+            yield word
+            count += 1
+        if count != self.counts[side]:
+            raise InputError(f"{path} has {count} words, but the manifest says {self.counts[side]}")
+
+    def beats(self, side: str) -> list[Beat]:
+        pairs = zip(list(self.words(side)), list(self.words(side, flags=True)), strict=True)
+        return [Beat(data, bool(flags & 1), bool(flags & 2)) for data, flags in pairs]
+
+    def _compare(self, what: str, seen: Iterable[tuple[int, Word]], flags: bool) -> None:
+        digits = 1 if flags else hex_digits(self.port("expected").width)
+        total = self.counts["expected"]
+
+        def show(word: Word) -> str:
+            return (word if isinstance(word, str) else f"{word:0{digits}x}")[: digits + 20]
+
+        for index, (expected, found) in enumerate(zip_longest(self.words("expected", flags), seen)):
+            if found is None:
+                raise GdmuxError(
+                    f"{what} is short: it ends after {index} of {total} words; "
+                    f"word {index} should be {show(expected)}"
+                )
+            line, word = found
+            if word != expected:
+                where = f"{what}{f', line {line}' * bool(line)}: word {index}"
+                if expected is None:
+                    raise GdmuxError(f"{where} is extra ({show(word)}); {total} were expected")
+                raise GdmuxError(f"mismatch in {where}: expected {show(expected)}, seen {show(word)}")
+
+    def check_capture(self, path: Path, flags: bool = False) -> None:
+        """Raises at the first bad word. Words count from 0."""
+        width = 2 if flags else self.port("expected").width
+        self._compare(str(Source(path)), read_words(path, width), flags)
+
+    def check_beats(self, what: str, beats: list[Beat]) -> None:
+        self._compare(what, ((0, beat.data) for beat in beats), flags=False)
+        self._compare(f"{what} (flags)", ((0, _flags(beat)) for beat in beats), flags=True)
