@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The table of cores, which `sim`, `vectors`, `export`, `prove` and `bench` all read."""
 
 from collections.abc import Callable, Sequence

@@ -1,19 +1,20 @@
+# amaranth: UnusedElaboratable=no
 """What all cores share: stream ports and flow control.
 
 A *block* is a pipeline with no handshake. An *engine* has streams, but is written as if its sink
 were always ready. A `Core` freezes its whole engine while the output is stalled, so backpressure
-cannot lose or repeat anything and needs no buffer.
+cannot lose or repeat anything.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import EnableInserter, Module, Shape, ShapeLike, Value
+from amaranth.hdl import EnableInserter, Module, Mux, Shape, ShapeLike, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .logic import delay_valid
+from .logic import delay_valid, register
 
 
 def marked(width: int) -> data.StructLayout:
@@ -41,7 +42,7 @@ def join_side_ports(m: Module, outer: wiring.Component, inner: wiring.Component)
 
 
 class Block(wiring.Component):
-    """`o` answers the `i` of `latency` clocks before. While `load` is low, `i` is ignored."""
+    """`o` answers the `i` of `latency` clocks before. `load` says that `i` is valid."""
 
     def __init__(self, inputs: int, outputs: int, latency: int, **side: wiring.Member) -> None:
         self.latency = latency
@@ -85,8 +86,9 @@ class Core(wiring.Component):
     """A core with input stream `i` and output stream `o`.
 
     `latency` counts the clocks from a frame's first input beat to its first output beat when
-    nothing stalls. `i.ready` depends on `o.ready` without a register between them. Where there
-    is an `error` port, it belongs to the beat on `o`.
+    nothing stalls. Where there is an `error` port, it belongs to the beat on `o`. In a core that
+    takes and gives a word on every clock, `i.ready` is a register; in the others it follows
+    `o.ready` within the clock.
     """
 
     latency: int
@@ -109,6 +111,31 @@ class Core(wiring.Component):
         super().__init__(members)
 
     def elaborate(self, platform: object) -> Module:
+        return self._frozen_chain() if block_of(self) is None else self._with_spare_word()
+
+    def _with_spare_word(self) -> Module:
+        """The enable of a wide pipeline crosses the chip, which takes a clock of its own. So the
+        pipeline stops one clock after the sink, and a spare register catches that word."""
+        m = Module()
+        (engine,) = self._engines
+        running = Signal(init=1)
+        m.submodules.engine = EnableInserter(running)(engine)
+        _feed(m, self.i, engine.i, running)
+        m.d.comb += self.o.valid.eq(engine.o.valid | ~running)
+        m.d.sync += running.eq(~self.o.valid | self.o.ready)
+        outputs = {"spare": (self.o.payload, engine.o.payload)}
+        for name, member in side_ports(engine).items():
+            if member.flow == Out:
+                outputs[f"spare_{name}"] = getattr(self, name), getattr(engine, name)
+            else:
+                m.d.comb += getattr(engine, name).eq(getattr(self, name))
+        for name, (port, value) in outputs.items():
+            spare = register(m, value, name, running)
+            # The LUT has an input free to hide what an idle source put in, X included.
+            m.d.comb += port.eq(Mux(running, Mux(engine.o.valid, value, 0), spare))
+        return m
+
+    def _frozen_chain(self) -> Module:
         m = Module()
         readies = []
         for number, engine in enumerate(self._engines):

@@ -10,7 +10,7 @@ from gdmux.beats import Port
 
 from . import interfaces, verilog
 from .catalog import Entry
-from .core import engines_of
+from .core import block_of, engines_of
 from .options import Options
 from .verilog import Design
 
@@ -33,6 +33,8 @@ class Export:
     latency: int
     depths: tuple[int, ...]
     """Of the core's engines."""
+    spare_word: bool
+    """Whether the pipeline stops a clock after the sink, so that the input's ready is a register."""
     i: Port
     o: Port
 
@@ -97,7 +99,8 @@ def _header(export: Export) -> str:
         facts["Latency"] = f"{export.latency} clocks from a frame's first beat in to its first out"
         facts["Interface"] = (
             "AXI4-Stream, tdata padded with zeros to whole bytes; rst is synchronous and active "
-            "high; s_axis_tready follows m_axis_tready without a register"
+            "high; s_axis_tready "
+            + ("is a register" if export.spare_word else "follows m_axis_tready within the clock")
         )
     ports = export.design.inputs | export.design.outputs
     facts |= {port: text for port, text in _SIDE_PORTS.items() if port in ports}
@@ -117,5 +120,6 @@ def export(
     core = entry.build(options)
     design = verilog.convert(interfaces.wrap(core, interface), name)
     depths = tuple(engine.depth for engine in engines_of(core))
-    result = Export(entry, options, interface, design, core.latency, depths, chain[0].i, chain[-1].o)
+    timing = core.latency, depths, block_of(core) is not None
+    result = Export(entry, options, interface, design, *timing, chain[0].i, chain[-1].o)
     return replace(result, design=replace(design, text=_header(result) + design.text))

@@ -66,22 +66,18 @@ def sums(layer: Layer, values: Sequence[Value]) -> list[Value]:
     return [xor([values[term] for term in cell]) for cell in layer]
 
 
-def register_each(
-    m: Module, values: Sequence[Value], name: str, when: Value | None = None
-) -> list[Value]:
+def register_each(m: Module, values: Sequence[Value], name: str) -> list[Value]:
     """One register for values of one width, and its slices."""
     width = len(values[0])
-    signal = register(m, Cat(values), name, when)
+    signal = register(m, Cat(values), name)
     return [signal[at : at + width] for at in range(0, len(signal), width)]
 
 
-def run_network(m: Module, network: Network, value: Value, name: str, load: Value) -> Value:
-    """The network in hardware. Its first layer takes `value` while `load` is high."""
+def run_network(m: Module, network: Network, value: Value, name: str) -> Value:
     cells = list(value)
     for number, layer in enumerate(network.layers):
         if layer:
-            when = None if number else load
-            cells = register_each(m, sums(layer, cells), f"{name}_{number + 1}", when)
+            cells = register_each(m, sums(layer, cells), f"{name}_{number + 1}")
     return Cat(Const(0, 1) if cell == ZERO else cells[cell] for cell in network.outputs)
 
 
@@ -94,6 +90,15 @@ def any_within(m: Module, bits: Value, clocks: int, name: str) -> Value:
         groups = (bits[at : at + fan].any() for at in range(0, len(bits), fan))
         bits = register(m, Cat(groups), f"{name}_{stage + 1}")
     return bits
+
+
+def ones_by_nibble(m: Module, bits: Value, name: str) -> list[Value]:
+    """The ones in each four bits, a clock later."""
+    nibbles = [bits[at : at + 4] for at in range(0, len(bits), 4)]
+    return [
+        register(m, lookup(nibble, [n.bit_count() for n in range(2 ** len(nibble))]), f"{name}_{at}")
+        for at, nibble in enumerate(nibbles)
+    ]
 
 
 def counter(m: Module, period: int, step: Value, name: str) -> Signal:

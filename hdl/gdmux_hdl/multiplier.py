@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Multiplication in GF(2^m): by another element, by a constant, and by itself."""
 
 from collections.abc import Sequence
@@ -46,7 +47,6 @@ def multiply(
     b: Sequence[Value],
     stages: int,
     effort: int,
-    load: Value | None = None,
 ) -> list[Value]:
     """The product's bits, `stages` clocks later. Wider "bits" make that many multipliers."""
     pairs, reduction = _plan(field, effort)
@@ -59,7 +59,7 @@ def multiply(
         # Too few stages are spread evenly; spare ones go last, where the word is narrow.
         due = stages if level == levels else level * min(stages, levels) // levels
         while placed < due:
-            cells = register_each(m, cells, f"product_{placed + 1}", None if placed else load)
+            cells = register_each(m, cells, f"product_{placed + 1}")
             placed += 1
     return [cells[cell] for cell in reduction.outputs]
 
@@ -72,7 +72,7 @@ class _MultiplierBlock(Block):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         a, b = self.i[: self._field.m], self.i[self._field.m :]
-        product = multiply(m, self._field, a, b, self.latency, self._effort, self.load)
+        product = multiply(m, self._field, a, b, self.latency, self._effort)
         m.d.comb += self.o.eq(Cat(product))
         return m
 

@@ -28,10 +28,10 @@ class LinearBlock(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        result = run_network(m, self._network, self.i, "layer", self.load)
+        result = run_network(m, self._network, self.i, "layer")
         m.d.comb += self.o.eq(delay(m, result, self.latency - self._network.depth, "result"))
         if self._checks and self._checks.outputs:
-            checks = run_network(m, self._checks, self.i, "check", self.load)
+            checks = run_network(m, self._checks, self.i, "check")
             m.d.comb += self.error.eq(
                 any_within(m, checks, self.latency - self._checks.depth, "wrong")
             )

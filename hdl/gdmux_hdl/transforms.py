@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The transform cores. Each takes a `Scheme`, and comes in both architectures.
 
 `arch="parallel"` takes and gives a whole frame on every clock. With `arch="serial"` the spectrum

@@ -1,7 +1,6 @@
 """Shift-register sequences that advance many bits at a time."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from hashlib import sha256
 
 import numpy as np
@@ -17,22 +16,14 @@ class Lfsr:
     tap: int
     leap: int
 
-    @cached_property
-    def forms(self) -> tuple[int, ...]:
-        """Each of the next `leap + degree` bits, as a mask of the state's bits."""
-        forms = [1 << bit for bit in range(self.degree)]
-        for n in range(self.leap):
-            forms.append(forms[n] ^ forms[n + self.tap])
-        return tuple(forms)
-
     def seeded(self, label: str) -> int:
         """A state about half ones; a sparse one would give a long dull start."""
         return int.from_bytes(sha256(label.encode()).digest(), "little") % 2**self.degree | 1
 
     def step(self, state: int, stir: int = 0) -> int:
         """The state one leap on, with `stir` added to its last bit."""
-        ahead = enumerate(self.forms[self.leap :])
-        state = sum(((form & state).bit_count() & 1) << bit for bit, form in ahead)
+        for _ in range(self.leap):
+            state = state >> 1 | ((state ^ state >> self.tap) & 1) << self.degree - 1
         return state ^ stir << self.degree - 1
 
     def words(self, state: int, count: int) -> Array:

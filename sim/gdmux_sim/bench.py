@@ -12,7 +12,7 @@ from cocotb.triggers import Timer
 
 from gdmux.beats import Beat
 
-from .cycles import Cycle, Segment, predict
+from .cycles import Cycle, Segment, Timing, predict
 
 JOB, OUTCOME = "job.pickle", "outcome.pickle"
 PROGRESS = "gdmux progress"
@@ -21,7 +21,7 @@ PROGRESS = "gdmux progress"
 @dataclass(frozen=True)
 class Job:
     segments: Sequence[Segment]
-    depths: Sequence[int]
+    timing: Timing
     ports: dict[str, int]
     seed: int
 
@@ -82,7 +82,7 @@ async def _run(dut: Any, job: Job, outcome: Outcome) -> None:
     done, noise_bits = 0, job.ports.get("s_axis_tdata", 0) + 1
     for segment in job.segments:
         outcome.beats.append(received := [])
-        for cycle in predict(segment, job.depths, rng, source="s_axis_tdata" not in ports):
+        for cycle in predict(segment, job.timing, rng):
             await settle(_inputs(cycle, segment.level, rng.getrandbits(noise_bits)))
             seen = dict.fromkeys(("m_axis_tlast", "m_axis_tuser"), 0)
             for name, expected in _outputs(cycle).items():

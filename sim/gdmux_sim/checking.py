@@ -11,7 +11,7 @@ from gdmux_hdl.export import Export
 
 from . import scenarios
 from .bench import Outcome
-from .cycles import Segment, Traffic
+from .cycles import Segment, Timing, Traffic
 from .runner import run_bench
 
 MAX_FRAMES = 1_000_000
@@ -28,7 +28,7 @@ class Subject:
     def run(self, segments: Sequence[Segment]) -> Outcome:
         return run_bench(
             self.core.design,
-            self.core.depths,
+            Timing(self.core.depths, self.core.spare_word, source=not self.core.i.width),
             segments,
             seed=self.seed,
             simulator=self.simulator,

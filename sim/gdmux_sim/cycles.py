@@ -97,11 +97,21 @@ class _Pacer:
             self._pause = 2
 
 
-def predict(
-    segment: Segment, depths: Sequence[int], rng: Random, source: bool = False
-) -> Iterator[Cycle]:
-    """Every clock of the segment, ending with that of the reset. A `source` has no input."""
+@dataclass(frozen=True)
+class Timing:
+    """All that the model takes from the hardware: how deep each engine is, and how it stalls."""
+
+    depths: Sequence[int]
+    spare_word: bool
+    source: bool
+    """Whether it has no input."""
+
+
+def predict(segment: Segment, timing: Timing, rng: Random) -> Iterator[Cycle]:
+    """Every clock of the segment, ending with that of the reset."""
+    depths, source = timing.depths, timing.source
     engines = [_Engine(steps, depth) for steps, depth in zip(segment.steps, depths, strict=True)]
+    spare: Beat | None = None
     traffic, beats = segment.traffic, segment.beats
     every = (not source and traffic.pause_every) or (0, 0)
     sender = _Pacer(0 if source else traffic.idle, every[0], rng)
@@ -110,7 +120,7 @@ def predict(
     # A repeated beat would come out in these clocks, after all is done.
     linger = sum(depths) + 2
     for clock in count():
-        output = engines[-1].output
+        output = spare or engines[-1].output
         if not offered and sender.beats < len(beats) and sender.willing(engines[0].wants):
             offered = beats[sender.beats]
         sink_ready = seen if traffic.wait_for_valid else sink.willing(output is not None)
@@ -118,7 +128,7 @@ def predict(
         seen = output is not None and not taken
         if taken:
             sink.moved()
-        if sender.beats == len(beats) and all(engine.finished for engine in engines):
+        if sender.beats == len(beats) and not spare and all(engine.finished for engine in engines):
             linger -= 1
         reset = clock == segment.cut or not linger or (source and sink.beats == len(beats))
 
@@ -126,10 +136,11 @@ def predict(
         ready = sink_ready
         for number in reversed(range(len(engines))):
             engine = engines[number]
-            moves = ready or engine.output is None
+            moves = spare is None if timing.spare_word else ready or engine.output is None
             ready = moves and engine.wants
             if moves:
                 engine.advance((engines[number - 1].output if number else offered) is not None)
+        spare = output if timing.spare_word and not taken else None
         yield Cycle(reset, offered, sink_ready, ready, output, locked)
         if reset:
             return

@@ -13,7 +13,7 @@ class _Template(Template):
     delimiter = "§"
 
 
-def fill(template: str, **values: object) -> str:
+def fill(template: str | Path, **values: object) -> str:
     return _Template((_FOLDER / template).read_text("utf-8")).substitute(values)
 
 

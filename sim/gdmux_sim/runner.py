@@ -20,7 +20,7 @@ from gdmux.tools import Progress, silent, tail
 from gdmux_hdl.verilog import Design
 
 from . import bench, simulators
-from .cycles import Segment
+from .cycles import Segment, Timing
 
 
 def run_cocotb(
@@ -68,7 +68,7 @@ def run_cocotb(
 
 def run_bench(
     design: Design,
-    depths: Sequence[int],
+    timing: Timing,
     segments: Sequence[Segment],
     *,
     seed: int = 0,
@@ -88,7 +88,7 @@ def run_bench(
 
     with TemporaryDirectory(prefix="gdmux-") as name:
         folder = Path(name)
-        job = bench.Job(segments, depths, design.inputs | design.outputs, seed)
+        job = bench.Job(segments, timing, design.inputs | design.outputs, seed)
         (folder / bench.JOB).write_bytes(pickle.dumps(job))
         progress(f"simulating {design.name}", 0, total)
         failure = None

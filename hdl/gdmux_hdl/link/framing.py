@@ -15,7 +15,7 @@ from gdmux.framing import (
 )
 
 from ..core import Engine
-from ..logic import balanced, counter, delay, delay_valid, lookup, register
+from ..logic import balanced, counter, delay, delay_valid, lookup, ones_by_nibble, register
 from .lfsr import sequence
 from .modem import collect
 
@@ -70,11 +70,7 @@ def _marker_errors(m: Module, bit: Value, when: Value) -> Value:
     with m.If(when):
         m.d.sync += window.eq(Cat(bit, window[:-1]))
     wrong = window ^ Const(MARKER, MARKER_SYMBOLS)
-    weights = [nibble.bit_count() for nibble in range(16)]
-    counts = [
-        register(m, lookup(wrong[at : at + 4], weights), f"count_{at // 4}")
-        for at in range(0, MARKER_SYMBOLS, 4)
-    ]
+    counts = ones_by_nibble(m, wrong, "count")
     halves = [register(m, balanced(operator.add, counts[h::2]), f"half_{h}") for h in range(2)]
     return halves[0] + halves[1]
 

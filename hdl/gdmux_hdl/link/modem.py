@@ -61,7 +61,7 @@ class MapperBlock(Block):
         m = Module()
         modem = self._modem
         points = to_words(modem.unsigned(modem.fixed_points), [modem.iq_bits] * 2)
-        m.d.comb += self.o.eq(register(m, lookup(self.i, points), "point", self.load))
+        m.d.comb += self.o.eq(register(m, lookup(self.i, points), "point"))
         return m
 
 
@@ -74,10 +74,10 @@ class SlicerBlock(Block):
         m = Module()
         modem = self._modem
         axes = self.i[: modem.iq_bits], self.i[modem.iq_bits :]
-        label = register(m, Cat(axis[-1] for axis in axes)[: modem.bits], "signs", self.load)
+        label = register(m, Cat(axis[-1] for axis in axes)[: modem.bits], "signs")
         if modem.bits > 2:
             i, q = (
-                register(m, axis[:-1] ^ axis[-1].replicate(len(axis) - 1), name, self.load)
+                register(m, axis[:-1] ^ axis[-1].replicate(len(axis) - 1), name)
                 for axis, name in zip(axes, ("size_i", "size_q"), strict=True)
             )
             if modem.modulation == "psk8":

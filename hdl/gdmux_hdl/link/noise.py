@@ -118,8 +118,8 @@ class ChannelBlock(Block):
         width, shift = self._awgn.modem.iq_bits, self._awgn.shift
         step = self.load | self.stirring if self._stirred else self.load
         stir = self.stir if self._stirred else None
-        level = register(m, self.level, "scale", self.load)
-        clean = delay(m, register(m, self.i, "clean_0", self.load), self.latency - 3, "clean")
+        level = register(m, self.level, "scale")
+        clean = delay(m, self.i, self.latency - 2, "clean")
         for axis, name in enumerate("iq"):
             size, sign = shaped(m, _uniform(m, self._seed, axis, step, stir), self.load, name)
             # One bit more than the word keeps, to round with.

@@ -1,0 +1,1 @@
+"""Formal checks of the netlist that Yosys reads from exported Verilog."""

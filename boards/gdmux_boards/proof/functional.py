@@ -1,0 +1,80 @@
+"""What a netlist computes for all inputs at once, found by running it on polynomials."""
+
+from collections import deque
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+from gdmux import GdmuxError
+from gdmux_hdl.export import Export
+from gdmux_hdl.xor.forms import combine
+
+from .algebra import Algebra, Symbolic
+from .definitions import split
+from .netlist import Netlist, Values
+
+
+class Answer(NamedTuple):
+    bits: list[Symbolic]
+    error: Symbolic
+
+
+def bare_answer(netlist: Netlist, algebra: Algebra, latency: int, frame: list[int]) -> Answer:
+    """Starts from an unknown state and follows `frame` with unknown input, so the answer holds at
+    any time and whatever comes before and after."""
+    state: Values = dict.fromkeys(netlist.flops)
+    for clock in range(latency + 1):
+        outputs, state = netlist.clock(algebra, state, {"i": [None] * len(frame) if clock else frame})
+    return Answer(outputs["o"], outputs.get("err", [0])[0])
+
+
+def stream_answers(
+    netlist: Netlist, algebra: Algebra, core: Export, frames: Sequence[list[int]]
+) -> list[Answer]:
+    """The frames from reset, with idle clocks and stalls of several lengths among them."""
+    beats: deque[tuple[list[int], bool]] = deque()
+    for frame in frames:
+        parts = split(frame, core.i.widths) if core.i.serial else [frame]
+        beats += ((part, number == len(parts)) for number, part in enumerate(parts, 1))
+    widths = core.o.widths if core.o.serial else (core.o.width,)
+    _, state = netlist.clock(algebra, {n: int(v) for n, v in netlist.initial.items()}, {"rst": [1]})
+    rng, valid = Random(0), False
+    answers: list[Answer] = []
+    bits: list[Symbolic] = []
+    position = 0
+    for _ in range(20 * len(frames) * (core.options.scheme.users + core.latency)):
+        valid = bool(beats) and (valid or rng.random() < 0.8)
+        ready = rng.random() < 0.7
+        inputs: dict[str, Sequence[Symbolic]] = {
+            "s_axis_tvalid": [int(valid)],
+            "s_axis_tdata": beats[0][0] if valid else [None] * core.i.width,
+            "s_axis_tlast": [int(beats[0][1]) if valid else None],
+            "m_axis_tready": [int(ready)],
+        }
+        outputs, state = netlist.clock(algebra, state, inputs)
+        (accepted,), (offered,) = outputs["s_axis_tready"], outputs["m_axis_tvalid"]
+        if accepted not in (0, 1) or offered not in (0, 1):
+            raise GdmuxError("the handshake depends on the data")
+        if valid and accepted:
+            beats.popleft()
+            valid = False
+        if ready and offered:
+            data, width = outputs["m_axis_tdata"], widths[position]
+            if any(bit != 0 for bit in data[width:]):
+                raise GdmuxError("the padding of m_axis_tdata is not zero")
+            bits += data[:width]
+            position = (position + 1) % len(widths)
+            if not position:
+                answers.append(Answer(bits, outputs.get("m_axis_tuser", [0])[0]))
+                bits = []
+            if len(answers) == len(frames):
+                return answers
+    raise GdmuxError(f"the core gave only {len(answers)} of {len(frames)} frames")
+
+
+def substituted(answer: Answer, inputs: Sequence[int]) -> list[int]:
+    """A linear answer to an algebra's first variables, with `inputs` in their place."""
+    forms = [bit for bit in answer.bits if isinstance(bit, int) and not bit >> len(inputs) + 1]
+    if len(forms) < len(answer.bits):
+        raise GdmuxError("a block of the chain is not linear")
+    return [combine(form, [1, *inputs]) for form in forms]

@@ -1,0 +1,115 @@
+"""Verilog as single-bit gates and flip-flops, which can be run on any kind of value."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from graphlib import TopologicalSorter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from gdmux import GdmuxError
+
+from .. import toolchain
+
+Net = int | str
+Values = dict[Net, Any]
+
+_GATES = {"$_AND_": "AB", "$_OR_": "AB", "$_XOR_": "AB", "$_NOT_": "A", "$_MUX_": "ABS"}
+
+
+class Logic:
+    """The gates, for values that have Python's bitwise operators."""
+
+    def __init__(self, zero: Any, one: Any) -> None:
+        self.zero, self.one = zero, one
+
+    def AND(self, a: Any, b: Any) -> Any:
+        return a & b
+
+    def OR(self, a: Any, b: Any) -> Any:
+        return a | b
+
+    def XOR(self, a: Any, b: Any) -> Any:
+        return a ^ b
+
+    def NOT(self, a: Any) -> Any:
+        return self.XOR(a, self.one)
+
+    def MUX(self, a: Any, b: Any, select: Any) -> Any:
+        return self.OR(self.AND(a, self.NOT(select)), self.AND(b, select))
+
+
+@dataclass(frozen=True)
+class Netlist:
+    inputs: dict[str, list[Net]]
+    outputs: dict[str, list[Net]]
+    gates: dict[Net, tuple[str, tuple[Net, ...]]]
+    """By the net that each drives, in an order of evaluation."""
+    flops: dict[Net, Net]
+    """From each one's output to its input."""
+    initial: dict[Net, bool]
+
+    @classmethod
+    def read(cls, text: str, top: str) -> "Netlist":
+        passes = "proc; flatten; opt_clean; techmap; dffunmap; opt_clean"
+        with TemporaryDirectory(prefix="gdmux-") as name:
+            folder = Path(name)
+            (folder / "design.v").write_text(text)
+            script = f"read_verilog design.v; hierarchy -top {top}; {passes}; write_json out.json"
+            toolchain.yosys(script, folder)
+            module = json.loads((folder / "out.json").read_text())["modules"][top]
+        gates, flops = {}, {}
+        for cell in module["cells"].values():
+            kind, pins = cell["type"], cell["connections"]
+            if kind == "$_DFF_P_" and pins["C"] == module["ports"]["clk"]["bits"]:
+                flops[pins["Q"][0]] = pins["D"][0]
+            elif kind in _GATES:
+                gates[pins["Y"][0]] = kind.strip("$_"), tuple(pins[pin][0] for pin in _GATES[kind])
+            elif kind != "$scopeinfo":
+                raise GdmuxError(f"the netlist has a {kind} cell that the proofs cannot follow")
+        order = TopologicalSorter({net: pins for net, (_, pins) in gates.items()}).static_order()
+        initial = dict.fromkeys(flops, False)
+        for wire in module["netnames"].values():
+            for net, bit in zip(wire["bits"], wire["attributes"].get("init", "")[::-1], strict=False):
+                if bit == "1":
+                    initial[net] = True
+        inputs, outputs = (
+            {n: p["bits"] for n, p in module["ports"].items() if p["direction"] == direction}
+            for direction in ("input", "output")
+        )
+        return cls(inputs, outputs, {net: gates[net] for net in order if net in gates}, flops, initial)
+
+    def cone(self, outputs: Iterable[str]) -> "Netlist":
+        """Only what these outputs depend on."""
+        kept = {name: self.outputs[name] for name in outputs}
+        pending = [net for nets in kept.values() for net in nets]
+        needed = set()
+        while pending:
+            if (net := pending.pop()) not in needed:
+                needed.add(net)
+                pending += self.gates[net][1] if net in self.gates else [self.flops.get(net, net)]
+        return replace(
+            self,
+            inputs={name: nets for name, nets in self.inputs.items() if needed.intersection(nets)},
+            outputs=kept,
+            gates={net: gate for net, gate in self.gates.items() if net in needed},
+            flops={net: source for net, source in self.flops.items() if net in needed},
+        )
+
+    def clock(
+        self, logic: Logic, state: Values, inputs: Mapping[str, Sequence[Any]]
+    ) -> tuple[dict[str, list[Any]], Values]:
+        """The outputs before a rising edge, and the state after it. Missing input bits are 0."""
+        values = {"0": logic.zero, "1": logic.one, **state}
+        for name, nets in self.inputs.items():
+            given = inputs.get(name, ())
+            values |= zip(nets, [*given, *[logic.zero] * len(nets)], strict=False)
+        gates = {kind.strip("$_"): getattr(logic, kind.strip("$_")) for kind in _GATES}
+        try:
+            for net, (kind, pins) in self.gates.items():
+                values[net] = gates[kind](*[values[pin] for pin in pins])
+            outputs = {name: [values[net] for net in nets] for name, nets in self.outputs.items()}
+            return outputs, {net: values[source] for net, source in self.flops.items()}
+        except KeyError:
+            raise GdmuxError("the netlist uses a net that nothing drives") from None

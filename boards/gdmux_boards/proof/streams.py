@@ -1,0 +1,160 @@
+"""The stream rules, proved by induction with Z3."""
+
+from functools import cache
+from itertools import count, product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import z3
+
+from gdmux import GdmuxError
+from gdmux_hdl.export import Export
+from gdmux_sim import harness
+
+from .netlist import Logic, Netlist, Values
+
+MAX_STATES = 100_000
+
+# In the order of the monitor's bits.
+_BROKEN = (
+    "a beat comes out that no input accounts for",
+    "more frames go in than the core can hold, so one is lost",
+    "a frame never comes out, or the core hangs",
+    "tlast is on the wrong beat",
+)
+COVERS = (
+    "a frame comes out",
+    "a stalled beat comes out",
+    "the source is held back",
+    "a second frame comes out",
+)
+
+_State = tuple[bool, ...]
+
+
+class TooManyStatesError(GdmuxError):
+    """The control logic is too large for an invariant to be found."""
+
+
+class _Terms(Logic):
+    def __init__(self) -> None:
+        super().__init__(z3.BoolVal(False), z3.BoolVal(True))
+
+    def MUX(self, a: Any, b: Any, select: Any) -> Any:
+        return z3.If(select, b, a)
+
+
+def _free_state(netlist: Netlist) -> Values:
+    return {net: z3.Bool(f"state_{net}") for net in netlist.flops}
+
+
+def _free_inputs(netlist: Netlist, clock: int) -> dict[str, list[Any]]:
+    return {name: z3.BoolVector(f"{name}_{clock}", len(n)) for name, n in netlist.inputs.items()}
+
+
+def _require(claim: Any, failure: str) -> None:
+    solver = z3.Solver()
+    solver.add(z3.Not(claim))
+    if solver.check() != z3.unsat:
+        raise GdmuxError(failure)
+
+
+def prove_stalls(netlist: Netlist) -> None:
+    """Both claims hold from every state, reachable or not, so they need no invariant."""
+    logic, stall = _Terms(), {"rst": [], "m_axis_tready": []}
+    before, first = netlist.clock(logic, _free_state(netlist), _free_inputs(netlist, 0) | stall)
+    after, second = netlist.clock(logic, first, _free_inputs(netlist, 1) | stall)
+    (stalled,) = before["m_axis_tvalid"]
+    held = [
+        old == new
+        for name in before
+        if name.startswith("m_axis")
+        for old, new in zip(before[name], after[name], strict=True)
+    ]
+    _require(z3.Implies(stalled, z3.And(held)), "a stalled output can change")
+    frozen = [first[net] == second[net] for net in first] + [~after["s_axis_tready"][0]]
+    _require(z3.Implies(stalled, z3.And(frozen)), "the core can move on during a stall")
+
+
+def _monitored(core: Export) -> Netlist:
+    period = core.options.scheme.users if core.options.serial else 1
+    monitor = harness.fill(
+        Path(__file__).with_name("monitor.v"),
+        **harness.stream_values(core.design),
+        in_beats=core.i.beats_per_frame,
+        out_beats=core.o.beats_per_frame,
+        in_marked=int(core.i.marked),
+        out_marked=int(core.o.marked),
+        capacity=-(-sum(core.depths) // period) + 1,
+        patience=period + core.latency,
+    )
+    return Netlist.read(core.design.text + monitor, "monitor").cone(["broken", "covered"])
+
+
+def _explore(netlist: Netlist) -> tuple[set[_State], dict[str, int]]:
+    """The reachable states, and the clock on which each cover is first met."""
+    if "s_axis_tdata" in netlist.inputs:
+        raise GdmuxError("the handshake depends on the data")
+    choices = np.array(list(product((False, True), repeat=len(netlist.inputs))))
+    seen = {tuple(netlist.initial[net] for net in netlist.flops)}
+    frontier, covers = list(seen), dict[str, int]()
+    for clock in count():
+        if not frontier:
+            break
+        if len(seen) > MAX_STATES:
+            raise TooManyStatesError(f"its control logic has over {MAX_STATES} states")
+        columns = np.repeat(frontier, len(choices), axis=0).T
+        stimuli = np.tile(choices, (len(frontier), 1)).T[:, None]
+        zeros = np.zeros(columns.shape[1], bool)
+        outputs, following = netlist.clock(
+            Logic(zeros, ~zeros),
+            dict(zip(netlist.flops, columns, strict=True)),
+            dict(zip(netlist.inputs, stimuli, strict=True)),
+        )
+        for rule, broken in zip(_BROKEN, outputs["broken"], strict=True):
+            if broken.any():
+                raise GdmuxError(f"{rule} (shortest case: clock {clock})")
+        for cover, covered in zip(COVERS, outputs["covered"], strict=True):
+            if covered.any():
+                covers.setdefault(cover, clock)
+        frontier = list(set(zip(*(c.tolist() for c in following.values()), strict=True)) - seen)
+        seen.update(frontier)
+    return seen, covers
+
+
+def _membership(states: set[_State], variables: list[Any]) -> Any:
+    """A decision diagram, in which equal tails are shared."""
+
+    @cache
+    def diagram(tails: frozenset[_State], place: int) -> Any:
+        if not tails or place == len(variables):
+            return z3.BoolVal(bool(tails))
+        low, high = (frozenset(t[1:] for t in tails if t[0] == bit) for bit in (False, True))
+        return z3.If(variables[place], diagram(high, place + 1), diagram(low, place + 1))
+
+    return diagram(frozenset(states), 0)
+
+
+def prove_counts(core: Export) -> tuple[int, dict[str, int]]:
+    """Every frame in gives one frame out. Gives the invariant's size and the covers' clocks.
+
+    A stall can last for ever, so no depth of k-induction sees past it. A search supplies the
+    invariant instead, and the solver checks base, step and conclusion without trusting it.
+    """
+    netlist, logic = _monitored(core), _Terms()
+    states, covers = _explore(netlist)
+    state = _free_state(netlist)
+    outputs, following = netlist.clock(logic, state, _free_inputs(netlist, 0))
+    variables = list(state.values())
+    invariant = _membership(states, variables)
+
+    def at(values: Values) -> Any:
+        return z3.substitute(invariant, *((state[net], values[net]) for net in state))
+
+    _require(at({net: z3.BoolVal(netlist.initial[net]) for net in state}), "the base case fails")
+    _require(z3.Implies(invariant, at(following)), "the induction step fails")
+    _require(z3.Implies(invariant, ~z3.Or(outputs["broken"])), "the invariant is too weak")
+    if missed := [cover for cover in COVERS if cover not in covers]:
+        raise GdmuxError(f"the proof is vacuous: it never happens that {missed[0]}")
+    return len(states), covers

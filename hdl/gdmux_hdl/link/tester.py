@@ -1,0 +1,139 @@
+# amaranth: UnusedElaboratable=no
+"""An error-rate tester: a pattern source, the noisy link, and counters."""
+
+import operator
+
+from amaranth.hdl import Cat, Module, ResetInserter, Signal, Value
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from gdmux import Scheme
+from gdmux.lfsr import Lfsr
+from gdmux.modem import Modem
+from gdmux.noise import Awgn
+
+from ..core import Core, Engine
+from ..logic import balanced, delay, delay_valid, lookup, ones_by_nibble, register
+from .cores import link_parts
+from .lfsr import sequence
+from .noise import ChannelBlock
+
+# A request bounds every count, and each counter holds that bound: none can wrap. A longer run is
+# many requests, which the host adds up.
+REQUEST = data.StructLayout({"seed": 32, "level": 16, "frames": 24})
+RESULT = data.StructLayout(
+    {"frames": 24, "line_errors": 24, "frame_errors": 24, "bit_errors": 32, "bit_error_squares": 40}
+)
+
+# The seed goes into the generators a bit a clock, round and round, until it has spread through.
+STIR_CLOCKS = 1024
+
+
+def pattern(scheme: Scheme) -> tuple[Lfsr, int]:
+    """The users' bits are PRBS-31. Gives it, and its state before the seed is stirred in."""
+    lfsr = Lfsr(31, 3, scheme.users)
+    return lfsr, lfsr.seeded("pattern")
+
+
+def _ones(m: Module, bits: Value) -> tuple[Value, int]:
+    """The number of ones, and the clocks that it takes."""
+    counts, clocks = ones_by_nibble(m, bits, "ones_1"), 1
+    while len(counts) > 1:
+        clocks += 1
+        counts = [
+            register(m, balanced(operator.add, counts[at : at + 2]), f"ones_{clocks}_{at}")
+            for at in range(0, len(counts), 2)
+        ]
+    return counts[0][: len(bits).bit_length()], clocks
+
+
+class Tester(Engine):
+    """A request on `i` starts afresh, even in mid-run, so its result depends on it alone.
+
+    With `manual`, frames can also be sent by hand after a result: pulse `send`, and `answer`
+    holds what came of `frame` at noise `level`, from the clock on which `answered` is high.
+    """
+
+    def __init__(self, scheme: Scheme, modem: Modem, effort: int = 1, manual: bool = False) -> None:
+        self._scheme, self._manual = scheme, manual
+        channel = ChannelBlock(Awgn(modem), seed=0, stirred=True)
+        self._link = Core(*link_parts(scheme, modem, channel, effort))
+        n = scheme.users
+        side = {"send": In(1), "frame": In(n), "level": In(REQUEST["level"].width)}
+        side |= {"answer": Out(n), "answered": Out(1)}
+        super().__init__(REQUEST.size, RESULT.size, 1, **(side if manual else {}))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        request = Signal(REQUEST, reset_less=True)
+        start, stirring, running = Signal(), Signal(), Signal()
+        m.submodules.run = ResetInserter(start)(self._run(request, stirring, running))
+
+        stirs = Signal(range(STIR_CLOCKS))
+        m.d.comb += self.i.ready.eq(1)
+        m.d.sync += start.eq(self.i.valid)
+        with m.If(stirring):
+            m.d.sync += [request.seed.eq(request.seed.rotate_right(1)), stirs.eq(stirs + 1)]
+            with m.If(stirs.all()):
+                m.d.sync += [stirring.eq(0), running.eq(1)]
+        with m.If(self.o.valid):
+            m.d.sync += running.eq(0)
+        if self._manual:
+            with m.If(self.send):
+                m.d.sync += request.level.eq(self.level)
+        with m.If(start):
+            m.d.sync += [stirs.eq(0), stirring.eq(1)]
+        with m.If(self.i.valid):
+            m.d.sync += [request.eq(self.i.payload), stirring.eq(0), running.eq(0)]
+        return m
+
+    def _run(self, request: data.View, stirring: Value, running: Value) -> Module:
+        """All that a request resets."""
+        m = Module()
+        m.submodules.link = link = self._link
+        stir = stirring & request.seed[0]
+        sent, offering = Signal.like(request.frames), Signal()
+        taken, received = offering & link.i.ready, running & link.o.valid
+        source, copy = (
+            sequence(m, *pattern(self._scheme), step | stirring, name, stir=stir)
+            for step, name in ((taken, "source"), (received, "copy"))
+        )
+        with m.If(taken):
+            m.d.sync += [sent.eq(sent + 1), offering.eq(0)]
+        with m.Elif(running & (sent != request.frames)):
+            m.d.sync += offering.eq(1)
+        m.d.comb += [
+            link.i.valid.eq(offering),
+            link.i.payload.eq(source),
+            link.o.ready.eq(1),
+            link.level.eq(request.level),
+            link.stir.eq(stir),
+            link.stirring.eq(stirring),
+        ]
+        if self._manual:
+            with m.If(self.send):
+                m.d.comb += [link.i.valid.eq(1), link.i.payload.eq(self.frame)]
+            m.d.sync += self.answered.eq(link.o.valid)
+            m.d.comb += self.answer.eq(register(m, link.o.payload, "answer_held", link.o.valid))
+
+        wrong, clocks = _ones(m, register(m, link.o.payload ^ copy, "wrong"))
+        squares = [count**2 for count in range(self._scheme.users + 1)]
+        # A line error either makes the frame invalid or changes some user's bit.
+        flagged = delay(m, link.error, clocks + 1, "flagged")
+        amounts = {
+            "frames": Cat(1),
+            "line_errors": register(m, wrong.any() | flagged, "line_error"),
+            "frame_errors": register(m, wrong.any(), "frame_error"),
+            "bit_errors": register(m, wrong, "bit_errors"),
+            "bit_error_squares": register(m, lookup(wrong, squares), "square"),
+        }
+        result = data.View(RESULT, self.o.payload)
+        counting = delay_valid(m, received, clocks + 2, "counting")
+        for name, amount in amounts.items():
+            total = Signal(len(request.frames) + len(amount) - (len(amount) == 1), name=f"{name}_sum")
+            m.d.comb += result[name].eq(total)
+            with m.If(counting):
+                m.d.sync += total.eq(total + amount)
+        finished = running & (result.frames == request.frames)
+        m.d.sync += self.o.valid.eq(finished & ~self.o.valid & ~self.i.valid)
+        return m

@@ -1,0 +1,1 @@
+"""Error rates over additive white Gaussian noise: by theory, and by counting."""

@@ -1,0 +1,44 @@
+"""Error rates from the tester's Verilog, compiled with Verilator."""
+
+from gdmux import Scheme
+from gdmux.beats import Beat
+from gdmux.ber.counts import Counts
+from gdmux.modem import Modem
+from gdmux.noise import Awgn
+from gdmux.tools import Progress, cores, silent
+from gdmux_hdl import interfaces, verilog
+from gdmux_hdl.core import Core
+from gdmux_hdl.link.tester import REQUEST, RESULT, STIR_CLOCKS, Tester
+
+from .pump import Pump
+
+
+def request_word(seed: int, level: int, frames: int) -> int:
+    return REQUEST.const({"seed": seed, "level": level, "frames": frames}).as_bits()
+
+
+def result_counts(word: int) -> Counts:
+    result = RESULT.from_bits(word)
+    return Counts(*(result[name] for name in Counts._fields))
+
+
+def clocks_for(scheme: Scheme, modem: Modem, frames: int) -> int:
+    """More than the tester needs for a request."""
+    return 2 * STIR_CLOCKS + frames * max(modem.symbols(scheme.line_width), 2)
+
+
+class RtlEngine:
+    name = "rtl"
+
+    def __init__(self, scheme: Scheme, modem: Modem, progress: Progress = silent) -> None:
+        self.scheme, self.modem = scheme, modem
+        self.workers = cores()
+        self.largest_batch = 2**19 // modem.symbols(scheme.line_width)
+        progress("elaborating the link", 0, 0)
+        design = verilog.convert(interfaces.axis(Core(Tester(scheme, modem))), "gdmux_tester")
+        self._pump = Pump(design, "verilator", progress)
+
+    def count(self, sigma: float, seed: int, frames: int) -> Counts:
+        request = Beat(request_word(seed, Awgn(self.modem).level(sigma), frames))
+        (result,) = self._pump.run([request], 1, patience=clocks_for(self.scheme, self.modem, frames))
+        return result_counts(result.data)
