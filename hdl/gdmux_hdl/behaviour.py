@@ -24,6 +24,10 @@ class Behaviour(Protocol):
     @property
     def o(self) -> Port: ...
 
+    @property
+    def period(self) -> int:
+        """The steps that a frame takes."""
+
     def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
         """Every step from reset until the engine waits for more than these input beats."""
 
@@ -205,6 +209,10 @@ class Framed:
     @property
     def o(self) -> Port:
         return Framed(self.framing, not self.transmits).i
+
+    @property
+    def period(self) -> int:
+        return self.framing.frame_symbols
 
     def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
         words, framing = [beat.data for beat in beats], self.framing

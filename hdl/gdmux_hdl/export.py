@@ -34,7 +34,7 @@ class Export:
     depths: tuple[int, ...]
     """Of the core's engines."""
     spare_word: bool
-    """Whether the pipeline stops a clock after the sink, so that the input's ready is a register."""
+    """Whether the pipeline stops a clock after the sink, which makes s_axis_tready a register."""
     i: Port
     o: Port
 

@@ -17,7 +17,9 @@ INTERFACES = ("axis", "bare")
 class _Renamed(wiring.Component):
     """`inner`, with each of `ports` brought out under a name, a direction and a width."""
 
-    def __init__(self, inner: wiring.Component, ports: dict[str, tuple[Any, wiring.Member]]) -> None:
+    def __init__(
+        self, inner: wiring.Component, ports: dict[str, tuple[Any, wiring.Member]]
+    ) -> None:
         self._inner, self._ports = inner, ports
         super().__init__({name: member for name, (_, member) in ports.items()})
 
@@ -64,6 +66,12 @@ def bare(block: Block) -> wiring.Component:
         "o": (block.o, Out(len(block.o))),
     }
     return _Renamed(block, ports | _side(block, "err"))
+
+
+def clocked(component: wiring.Component) -> wiring.Component:
+    """Any component with plain ports, and `clk` and `rst` beside them."""
+    ports: dict[str, tuple[Any, wiring.Member]] = {"clk": (None, In(1)), "rst": (None, In(1))}
+    return _Renamed(component, ports | _side(component, "error"))
 
 
 def wrap(core: Core, interface: str) -> wiring.Component:

@@ -96,7 +96,9 @@ def ones_by_nibble(m: Module, bits: Value, name: str) -> list[Value]:
     """The ones in each four bits, a clock later."""
     nibbles = [bits[at : at + 4] for at in range(0, len(bits), 4)]
     return [
-        register(m, lookup(nibble, [n.bit_count() for n in range(2 ** len(nibble))]), f"{name}_{at}")
+        register(
+            m, lookup(nibble, [n.bit_count() for n in range(2 ** len(nibble))]), f"{name}_{at}"
+        )
         for at, nibble in enumerate(nibbles)
     ]
 

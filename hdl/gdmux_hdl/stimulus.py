@@ -51,7 +51,7 @@ def reception(options: Options, port: Port, rng: Generator, count: int) -> Array
     `count` is in frames sent, so that several markers go by.
     """
     options = replace(options, level=2 ** (options.level_bits - 5))
-    chain = [
+    chain: list[behaviour.Behaviour] = [
         behaviour.mux(options),
         behaviour.Framed(options.framing, transmits=True),
         behaviour.mapper(options),

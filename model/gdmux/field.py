@@ -185,3 +185,10 @@ def whole_numbers(values: ArrayLike, limit: ArrayLike, what: str) -> Array:
         if (bad := (array < 0) | (array >= limits)).any():
             raise InputError(f"{what} must be from 0 to {limits[bad][0] - 1}, not {array[bad][0]}")
     return array
+
+
+def frames_of(values: ArrayLike, length: int, limit: ArrayLike, what: str) -> Array:
+    array = whole_numbers(values, np.max(limit), what)
+    if array.shape[-1:] != (length,):
+        raise InputError(f"a frame has {length} {what}, but this array's shape is {array.shape}")
+    return array if np.ptp(limit) == 0 else whole_numbers(array, limit, what)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import carriers, cosets, packing, recovery, spreading
 from .errors import InputError, require_choice, require_range
-from .field import MAX_ORDER, Array, Field, whole_numbers
+from .field import MAX_ORDER, Array, Field, frames_of, whole_numbers
 from .integers import divisors, nearest
 from .lookup import LookupMap
 
@@ -178,14 +178,14 @@ class Scheme:
 
     def encode(self, users: ArrayLike) -> Array:
         """The mux: from each user's digit to the symbols on the line."""
-        frames = _frames(users, self.users, self.field.p, "user values")
+        frames = frames_of(users, self.users, self.field.p, "user values")
         if not self._fits_lookup:
             return self._encode(frames)
         line = self._encoder.of_bits(frames.reshape(-1, self.users))
         return line.reshape(*frames.shape[:-1], len(self.sent))
 
     def decode(self, line: ArrayLike) -> Decoded:
-        """The demux. It takes any symbols: user i is digit 0 of the inverse transform's output i."""
+        """The demux. It takes any symbols: user i is digit 0 of the IFFT's output i."""
         self.require_decodable()
         frames = self._line(line)
         if not self._fits_lookup:
@@ -201,10 +201,10 @@ class Scheme:
             raise InputError("--keep drops spectral components, so its frames cannot be decoded")
 
     def _symbols(self, frames: ArrayLike) -> Array:
-        return _frames(frames, self.users, self.field.order, "symbols")
+        return frames_of(frames, self.users, self.field.order, "symbols")
 
     def _line(self, frames: ArrayLike) -> Array:
-        return _frames(frames, len(self.sent), self.field.p ** np.array(self.widths), "symbols")
+        return frames_of(frames, len(self.sent), self.field.p ** np.array(self.widths), "symbols")
 
     @property
     def _short_symbols(self) -> list[tuple[int, int]]:
@@ -239,10 +239,3 @@ class Scheme:
         users, violations = self._decode(basis % (1 << np.array(self.widths)))
         bits = np.packbits(users, axis=1, bitorder="little")
         return LookupMap(np.hstack([bits, violations[:, violations.any(axis=0)]]))
-
-
-def _frames(values: ArrayLike, length: int, limit: ArrayLike, what: str) -> Array:
-    array = whole_numbers(values, np.max(limit), what)
-    if array.shape[-1:] != (length,):
-        raise InputError(f"a frame has {length} {what}, but this array's shape is {array.shape}")
-    return array if np.ptp(limit) == 0 else whole_numbers(array, limit, what)

@@ -67,7 +67,7 @@ def _show(bits: str) -> str:
 async def _run(dut: Any, job: Job, outcome: Outcome) -> None:
     rng, half = Random(job.seed), Timer(5, "ns")
     ports = {name: getattr(dut, name) for name in job.ports}
-    clock, driven = ports["clk"], {}
+    clock, driven = ports["clk"], dict[str, int]()
 
     async def settle(inputs: dict[str, int]) -> None:
         clock.value = 0

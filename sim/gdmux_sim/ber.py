@@ -40,5 +40,7 @@ class RtlEngine:
 
     def count(self, sigma: float, seed: int, frames: int) -> Counts:
         request = Beat(request_word(seed, Awgn(self.modem).level(sigma), frames))
-        (result,) = self._pump.run([request], 1, patience=clocks_for(self.scheme, self.modem, frames))
+        (result,) = self._pump.run(
+            [request], 1, patience=clocks_for(self.scheme, self.modem, frames)
+        )
         return result_counts(result.data)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gdmux.beats import Beat
+from gdmux.errors import require_range
 from gdmux.field import Array
 from gdmux.tools import Progress, silent
 from gdmux_hdl.export import Export
@@ -13,8 +14,11 @@ from . import scenarios
 from .bench import Outcome
 from .cycles import Segment, Timing, Traffic
 from .runner import run_bench
+from .vectors import VectorSet
 
 MAX_FRAMES = 1_000_000
+
+_QUICK_CLOCKS = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -36,15 +40,34 @@ class Subject:
             progress=self.progress,
         )
 
-    def standard(self, frames: int) -> list[Segment]:
-        core = self.core
-        return list(scenarios.standard(core.entry, core.options, core.latency, frames, self.seed))
+    def _segment(
+        self, title: str, beats: Sequence[Beat], traffic: Traffic | None = None
+    ) -> Segment:
+        return scenarios.segment(self.core.entry, self.core.options, title, beats, traffic)
 
-    def answer(self, beats: Sequence[Beat], traffic: Traffic | None = None) -> list[Beat]:
+    def standard(self, frames: int, exhaustive: bool | None = False) -> list[Segment]:
+        """With `exhaustive` None, every input is run too if that is quick."""
+        require_range("the number of frames", frames, 1, MAX_FRAMES // 10)
+        entry, options, port = self.core.entry, self.core.options, self.core.i
+        segments = list(scenarios.standard(entry, options, self.core.latency, frames, self.seed))
+        if exhaustive is None:
+            period = max(part.period for part in entry.behaviour(options))
+            exhaustive = not entry.stateful and period << sum(port.widths) <= _QUICK_CLOCKS
+        if exhaustive:
+            beats = port.beats(scenarios.every_frame(entry, options))
+            segments.append(self._segment("every input", beats))
+        return segments
+
+    def run_vectors(self, vectors: VectorSet) -> Outcome:
+        """Holds the hardware against both the model and the set's expected words."""
+        beats = vectors.beats("input", MAX_FRAMES)
+        outcome = self.run([self._segment("vectors", beats, Traffic(idle=0.1, stall=0.1))])
+        vectors.check_beats("the hardware's output", outcome.beats[0])
+        return outcome
+
+    def answer(self, beats: Sequence[Beat]) -> list[Beat]:
         """What the hardware gives for these beats, every clock of it checked."""
-        core = self.core
-        segment = scenarios.segment(core.entry, core.options, "given input", beats, traffic)
-        return self.run([segment]).beats[0]
+        return self.run([self._segment("given input", beats)]).beats[0]
 
     def answer_frames(self, frames: Array) -> tuple[Array, list[bool]]:
         """The output frames, and each one's error flag."""

@@ -13,11 +13,6 @@ from gdmux_hdl.options import Options
 
 from .checking import Subject
 
-EXAMPLES = {
-    "Example 1": (0, 1, 1, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0, 0, 1),
-    "Example 2": (0, 1, 1, 0, 1),
-}
-
 _CHAINS = (("ffft", "select", "frobenius", "ifft"), ("mux", "demux"))
 
 

@@ -27,7 +27,9 @@ def stream_values(design: Design) -> dict[str, object]:
     """For a template with the signals of an AXI4-Stream source and sink, and `level`."""
     ports = design.inputs | design.outputs
     signals = {port: port for port in ports if port != "locked"}
-    absent = [port for port in ("s_axis_tready", "m_axis_tlast", "m_axis_tuser") if port not in ports]
+    absent = [
+        port for port in ("s_axis_tready", "m_axis_tlast", "m_axis_tuser") if port not in ports
+    ]
     ties = "".join(f"\n  assign {port} = 1'b0;" for port in absent)
     return {
         "instance": instance(design, signals) + ties,

@@ -8,6 +8,7 @@ import numpy as np
 
 from gdmux import InputError
 from gdmux.beats import Beat, Port
+from gdmux.field import Array
 from gdmux.words import from_words
 from gdmux_hdl.behaviour import trace
 from gdmux_hdl.catalog import Entry
@@ -31,7 +32,7 @@ def segment(
     return Segment(title, beats, steps, traffic or Traffic(), options.noise_level, cut)
 
 
-def exhaustive(entry: Entry, options: Options) -> Segment:
+def every_frame(entry: Entry, options: Options) -> Array:
     port = entry.behaviour(options)[0].i
     bits = sum(port.widths)
     if not 0 < bits <= MAX_EXHAUSTIVE_BITS:
@@ -39,8 +40,7 @@ def exhaustive(entry: Entry, options: Options) -> Segment:
             f"--exhaustive is for frames of 1 to {MAX_EXHAUSTIVE_BITS} bits; this core's have "
             f"{bits}. `gdmux prove` covers all inputs of a parallel core"
         )
-    frames = from_words(range(1 << bits), port.widths)
-    return segment(entry, options, f"all {1 << bits} inputs", port.beats(frames))
+    return from_words(range(1 << bits), port.widths)
 
 
 def _misplaced_marks(port: Port, beats: list[Beat], positions: Sequence[int]) -> list[Beat]:

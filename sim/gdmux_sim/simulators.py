@@ -93,7 +93,7 @@ def _verilator(
     def make(folder: Path) -> None:
         (folder / "design.v").write_text(text)
         common = ["--cc", "--prefix", "Vtop", "--Mdir", "cc", "--timescale", "1ns/1ps"]
-        verilate = [root / "bin/verilator_bin", *common, "-Wno-fatal", *options, "design.v"]
+        verilate = [f"{root}/bin/verilator_bin", *common, "-Wno-fatal", *options, "design.v"]
         _call(verilate, folder, VERILATOR_ROOT=str(root))
         sources = [*sorted(folder.glob("cc/*.cpp")), main]
         (folder / "all.cpp").write_text("".join(f'#include "{path}"\n' for path in sources))

@@ -8,13 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from gdmux import GdmuxError, InputError
+from gdmux import GdmuxError, InputError, Scheme
 from gdmux.beats import Beat, Port
+from gdmux.ber.theory import noise_sigma
 from gdmux.field import Array
 from gdmux.files import check_output, replacing
 from gdmux.tools import Progress, silent
 from gdmux_hdl.catalog import CORES
 from gdmux_hdl.export import export
+from gdmux_hdl.matrices import require_hardware
 from gdmux_hdl.options import Options
 
 from . import simulators
@@ -42,9 +44,21 @@ def _blocks(beats: Iterator[Beat], port: Port) -> Iterator[Array]:
 
 
 def simulated(
-    options: Options, noisy: bool, simulator: str | None, progress: Progress = silent
+    scheme: Scheme,
+    arch: str | None,
+    modulation: str | None,
+    ebn0_db: float | None,
+    seed: int,
+    simulator: str | None,
+    progress: Progress = silent,
 ) -> Carrier:
-    """The mux's Verilog into the demux's, or the whole link with its modem and channel."""
+    """The mux's Verilog into the demux's or, given a modulation or noise, the whole link's."""
+    require_hardware(scheme)
+    noisy = modulation is not None or ebn0_db is not None
+    options = Options(scheme, arch or "parallel", modulation=modulation or "qam16", noise_seed=seed)
+    level = (
+        0 if ebn0_db is None else options.awgn.level(noise_sigma(scheme, options.modem, ebn0_db))
+    )
 
     def carry(blocks: Iterable[Array], frames: int) -> Iterator[Array]:
         slow = noisy or options.serial
@@ -55,7 +69,7 @@ def simulated(
         beats: Iterator[Beat] = (beat for block in blocks for beat in cores[0].i.beats(block))
         for core in cores:
             wanted = frames * core.o.beats_per_frame
-            beats = Pump(core.design, chosen, progress).run(beats, wanted, level=options.noise_level)
+            beats = Pump(core.design, chosen, progress).run(beats, wanted, level=level)
         return _blocks(beats, cores[-1].o)
 
     return carry
@@ -112,7 +126,9 @@ def transfer(
     frames = (np.unpackbits(sent(start), axis=0, bitorder="little") for start in starts)
     with ExitStack() as stack:
         outputs = [stack.enter_context(replacing(folder / file.name)) for file in files]
-        for start, bits in zip(starts, carrier(frames, 8 * longest) if longest else (), strict=True):
+        for start, bits in zip(
+            starts, carrier(frames, 8 * longest) if longest else (), strict=True
+        ):
             received = np.packbits(bits, axis=0, bitorder="little")
             wrong = np.bitwise_count(received ^ sent(start))
             for user, (report, output) in enumerate(zip(reports, outputs, strict=True)):

@@ -154,11 +154,22 @@ class VectorSet:
         if count != self.counts[side]:
             raise InputError(f"{path} has {count} words, but the manifest says {self.counts[side]}")
 
-    def beats(self, side: str) -> list[Beat]:
+    def input_frames(self, limit: int) -> Array:
+        port, beats = self.port("input"), self.beats("input", limit)
+        if len(beats) % port.beats_per_frame:
+            raise InputError(f"{self.folder / 'input.hex'} ends in the middle of a frame")
+        return port.frames([beat.data for beat in beats])
+
+    def beats(self, side: str, limit: int) -> list[Beat]:
+        """`limit` is in frames."""
+        if self.counts[side] > limit * self.port(side).beats_per_frame:
+            raise InputError(f"{self.folder} has more than {limit} frames, the limit here")
         pairs = zip(list(self.words(side)), list(self.words(side, flags=True)), strict=True)
         return [Beat(data, bool(flags & 1), bool(flags & 2)) for data, flags in pairs]
 
-    def _compare(self, what: str, seen: Iterable[tuple[int, Word]], flags: bool) -> None:
+    def _compare(
+        self, what: str, seen: Iterable[tuple[int, Word]], flags: bool, progress: Progress = silent
+    ) -> None:
         digits = 1 if flags else hex_digits(self.port("expected").width)
         total = self.counts["expected"]
 
@@ -172,16 +183,20 @@ class VectorSet:
                     f"word {index} should be {show(expected)}"
                 )
             line, word = found
+            if not index + 1 & 0xFFFF:
+                progress("comparing", index, total)
             if word != expected:
                 where = f"{what}{f', line {line}' * bool(line)}: word {index}"
                 if expected is None:
                     raise GdmuxError(f"{where} is extra ({show(word)}); {total} were expected")
-                raise GdmuxError(f"mismatch in {where}: expected {show(expected)}, seen {show(word)}")
+                raise GdmuxError(
+                    f"mismatch in {where}: expected {show(expected)}, seen {show(word)}"
+                )
 
-    def check_capture(self, path: Path, flags: bool = False) -> None:
+    def check_capture(self, path: Path, flags: bool = False, progress: Progress = silent) -> None:
         """Raises at the first bad word. Words count from 0."""
         width = 2 if flags else self.port("expected").width
-        self._compare(str(Source(path)), read_words(path, width), flags)
+        self._compare(str(Source(path)), read_words(path, width), flags, progress)
 
     def check_beats(self, what: str, beats: list[Beat]) -> None:
         self._compare(what, ((0, beat.data) for beat in beats), flags=False)

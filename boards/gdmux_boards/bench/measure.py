@@ -57,7 +57,7 @@ def _fit_pins(module: dict[str, Any]) -> None:
     and outputs can go nowhere; nextpnr still places and times all the logic."""
     if sum(len(port["bits"]) for port in module["ports"].values()) <= _PINS:
         return
-    shared = {}
+    shared: dict[int, int] = {}
     for port in module["ports"].values():
         bits, port["bits"] = port["bits"], port["bits"][:_PINS_FOR_A_WIDE_PORT]
         if port["direction"] == "input":

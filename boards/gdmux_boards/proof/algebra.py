@@ -63,7 +63,11 @@ class Algebra(Logic):
             return a
         if b == 0 or a == 1:
             return b
-        if isinstance(a, int) and isinstance(b, int) and a.bit_count() * b.bit_count() <= _MOST_TERMS:
+        if (
+            isinstance(a, int)
+            and isinstance(b, int)
+            and a.bit_count() * b.bit_count() <= _MOST_TERMS
+        ):
             return self.product(a, b)
         return None
 

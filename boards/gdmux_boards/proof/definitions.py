@@ -45,7 +45,9 @@ class Definitions:
         shifted = enumerate([0, *a[:-1]])
         return [bit ^ a[-1] if self._field.poly >> place & 1 else bit for place, bit in shifted]
 
-    def _horner(self, coefficients: Sequence[Element], step: Callable[[Element], Element]) -> Element:
+    def _horner(
+        self, coefficients: Sequence[Element], step: Callable[[Element], Element]
+    ) -> Element:
         return reduce(lambda total, c: _add(step(total), c), reversed(coefficients), [0] * self._m)
 
     def _scaled(self, a: Element, constant: int) -> Element:

@@ -24,7 +24,9 @@ def bare_answer(netlist: Netlist, algebra: Algebra, latency: int, frame: list[in
     any time and whatever comes before and after."""
     state: Values = dict.fromkeys(netlist.flops)
     for clock in range(latency + 1):
-        outputs, state = netlist.clock(algebra, state, {"i": [None] * len(frame) if clock else frame})
+        outputs, state = netlist.clock(
+            algebra, state, {"i": [None] * len(frame) if clock else frame}
+        )
     return Answer(outputs["o"], outputs.get("err", [0])[0])
 
 

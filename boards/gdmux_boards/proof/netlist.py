@@ -71,14 +71,18 @@ class Netlist:
         order = TopologicalSorter({net: pins for net, (_, pins) in gates.items()}).static_order()
         initial = dict.fromkeys(flops, False)
         for wire in module["netnames"].values():
-            for net, bit in zip(wire["bits"], wire["attributes"].get("init", "")[::-1], strict=False):
+            for net, bit in zip(
+                wire["bits"], wire["attributes"].get("init", "")[::-1], strict=False
+            ):
                 if bit == "1":
                     initial[net] = True
         inputs, outputs = (
             {n: p["bits"] for n, p in module["ports"].items() if p["direction"] == direction}
             for direction in ("input", "output")
         )
-        return cls(inputs, outputs, {net: gates[net] for net in order if net in gates}, flops, initial)
+        return cls(
+            inputs, outputs, {net: gates[net] for net in order if net in gates}, flops, initial
+        )
 
     def cone(self, outputs: Iterable[str]) -> "Netlist":
         """Only what these outputs depend on."""

@@ -67,7 +67,7 @@ class Prover:
         return substituted(self._answers(Algebra(), 1)[0][1], inputs)
 
     def chain(self) -> str:
-        """Whole parallel transforms stop at N = 63, so above it the serial ones take their place."""
+        """Parallel transforms stop at N = 63, so above it the serial ones take their place."""
         core, algebra = self._core, Algebra()
         scheme = core.options.scheme
         names = ("ffft", "select") if core.entry.name == "mux" else ("frobenius", "ifft")
@@ -78,7 +78,9 @@ class Prover:
             options = Options(scheme, effort=0)
             if name.endswith("fft"):
                 arch = "serial" if scheme.users > MAX_TRANSFORM_USERS else "parallel"
-                options = replace(options, scheme=Scheme(scheme.users, field=scheme.field), arch=arch)
+                options = replace(
+                    options, scheme=Scheme(scheme.users, field=scheme.field), arch=arch
+                )
             block = export(CORES[name], options, "axis" if options.serial else "bare")
             bits = Prover(block)._applied(bits)
         if self._applied(frame) != (bits if core.entry.name == "mux" else bits[:: scheme.field.m]):

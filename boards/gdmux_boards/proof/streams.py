@@ -62,7 +62,8 @@ def _require(claim: Any, failure: str) -> None:
 
 def prove_stalls(netlist: Netlist) -> None:
     """Both claims hold from every state, reachable or not, so they need no invariant."""
-    logic, stall = _Terms(), {"rst": [], "m_axis_tready": []}
+    logic = _Terms()
+    stall: dict[str, list[Any]] = {"rst": [], "m_axis_tready": []}
     before, first = netlist.clock(logic, _free_state(netlist), _free_inputs(netlist, 0) | stall)
     after, second = netlist.clock(logic, first, _free_inputs(netlist, 1) | stall)
     (stalled,) = before["m_axis_tvalid"]

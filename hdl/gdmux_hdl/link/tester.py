@@ -130,7 +130,9 @@ class Tester(Engine):
         result = data.View(RESULT, self.o.payload)
         counting = delay_valid(m, received, clocks + 2, "counting")
         for name, amount in amounts.items():
-            total = Signal(len(request.frames) + len(amount) - (len(amount) == 1), name=f"{name}_sum")
+            total = Signal(
+                len(request.frames) + len(amount) - (len(amount) == 1), name=f"{name}_sum"
+            )
             m.d.comb += result[name].eq(total)
             with m.If(counting):
                 m.d.sync += total.eq(total + amount)

@@ -54,7 +54,7 @@ class _State:
         for node, mask in changes:
             self._assign(node, mask, tuple(members(mask)))
         pending = [node for node, _ in changes]
-        moved = []
+        moved: list[tuple[int, int]] = []
         for node in pending:
             load = 0
             for term in terms[node]:
@@ -87,7 +87,13 @@ def anneal(graph: Graph, depth: int, moves: int, rng: Random, heat: float = 1.0)
     """The graph with the fewest LUTs met in `moves` tries, at most `depth` levels deep."""
     state = _State(graph, depth)
     terms, masks, consumers, weights = state.terms, state.masks, state.consumers, state.weights
-    live, fixed, rewrite, limit, random = state.live, state.fixed, state.rewrite, state.limit, rng.random
+    live, fixed, rewrite, limit, random = (
+        state.live,
+        state.fixed,
+        state.rewrite,
+        state.limit,
+        rng.random,
+    )
     cost = [
         (1 - _SMOOTH) * lut_count(size) + _SMOOTH * (size - 1) / 3 for size in range(len(terms) + 1)
     ]
@@ -125,8 +131,8 @@ def anneal(graph: Graph, depth: int, moves: int, rng: Random, heat: float = 1.0)
                 if slack < 0 or not rewrite([(b, masks[b] ^ bit) for b in (a, *users)]):
                     continue
             else:
-                others = consumers[term]
-                b = others[int(random() * len(others))]
+                users = consumers[term]
+                b = users[int(random() * len(users))]
                 common = mask & masks[b]
                 shared = common.bit_count()
                 if shared < 2 or a == b:

@@ -162,7 +162,7 @@ def _assemble(steps: list[_Step], inputs: int, outputs: int, effort: int) -> Gra
     terms: list[tuple[int, ...]] = [()] * inputs
     cut = {node: node for node in range(inputs)}
     for step, depth in zip(steps, depths, strict=True):
-        following = {}
+        following: dict[int, int] = {}
         for block in step:
             moves = budget * shares[block.rows, depth] // max(sum(shares.values()), 1)
             graph = _search(block.rows, depth, moves)

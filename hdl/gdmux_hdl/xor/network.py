@@ -82,7 +82,7 @@ def _schedule(graph: Graph, depth: int) -> tuple[list[int], list[int]]:
             needed = [max((times[u] for u in consumers[t] if u != node), default=0) for t in terms]
             times[node] = min(
                 range(earliest, latest + 1),
-                key=lambda time: registers(node, time, needed) + rng.random(),  # noqa: B023
+                key=lambda time: registers(node, time, needed) + rng.random(),
             )
     return times, [max((times[user] for user in users), default=0) - 1 for users in consumers]
 

@@ -8,14 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..modem import MODULATIONS, TITLES, Modem
+from ..paper import EXAMPLES
 from ..plotting import new_figure
 from ..scheme import FORMATS, Scheme
 from ..tools import Progress, silent
 from . import theory
 from .model import ModelEngine
 from .sweep import sweep
-
-EXAMPLE_1 = (0, 1, 1, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0, 0, 1)
 
 _PAPER_FIGURES = {
     4: (15, ("bpsk", "qpsk")),
@@ -42,8 +41,8 @@ def _counted(axes: Axes, points: Points, kind: str, colour: str, label: str, **s
     x, rate, low, high = np.array([[point[key] for key in keys] for point in points]).T
     seen = rate > 0
     spread = np.abs([rate - low, high - rate])[:, seen]
-    style = {"fmt": "o", "ms": 4, "capsize": 2} | style
-    axes.errorbar(x[seen], rate[seen], spread, color=colour, label=label, **style)
+    style.setdefault("fmt", "o")
+    axes.errorbar(x[seen], rate[seen], spread, color=colour, label=label, ms=4, capsize=2, **style)
     axes.plot(x[~seen], high[~seen], "v", color=colour, mfc="none")
 
 
@@ -91,7 +90,7 @@ def _constellation() -> Figure:
     for element in range(16):
         name = f"$\\alpha^{{{scheme.field.log(element)}}}$ = " if element > 1 else ""
         write(f"{name}{element}", element, 11)
-    line = scheme.encode(EXAMPLE_1)
+    line = scheme.encode(EXAMPLES["Example 1"])
     marked = points[line]
     axes.plot(marked.real, marked.imag, "rx", ms=14, mew=2, label="Example 1's leaders")
     for symbol in set(line.tolist()):
@@ -124,7 +123,9 @@ def _against_tdm(frames: int, seed: int, progress: Progress) -> Figure:
     return figure
 
 
-def all_figures(frames: int, seed: int, progress: Progress = silent) -> Iterator[tuple[str, Figure]]:
+def all_figures(
+    frames: int, seed: int, progress: Progress = silent
+) -> Iterator[tuple[str, Figure]]:
     yield "constellation", _constellation()
     for number in _PAPER_FIGURES:
         yield f"figure{number}", _paper_figure(number, frames, seed, progress)
@@ -140,7 +141,9 @@ def sweep_figure(title: str, points: Points) -> Figure:
         ("line_error_paper", "C0--", "line errors, the paper's formula"),
         ("tdm_bit_error", "k.-", "TDM's bit errors, exact"),
     ):
-        axes.plot([p["ebn0_db"] for p in points], [p[key] for p in points], style, lw=1, label=label)
+        axes.plot(
+            [p["ebn0_db"] for p in points], [p[key] for p in points], style, lw=1, label=label
+        )
     for kind, colour in (("line", "C0"), ("frame", "C1"), ("bit", "C3")):
         _counted(axes, points, kind, colour, f"{kind} errors, counted")
     _frame(axes, f"{title}\n(bars: 95%; ▽: no error, bound)", "error rate")

@@ -67,7 +67,9 @@ def describe(scheme: Scheme, modem: Modem, ebn0_db: float, counts: Counts) -> di
         point[f"{name}_error_low"], point[f"{name}_error_high"] = bounds
     point["line_error_theory"] = theory.line_error(scheme, modem, sigma)
     point["line_error_paper"] = theory.paper_error(scheme, modem, sigma)
-    point["tdm_frame_error"], point["tdm_bit_error"] = theory.tdm_errors(scheme.users, modem, ebn0_db)
+    point["tdm_frame_error"], point["tdm_bit_error"] = theory.tdm_errors(
+        scheme.users, modem, ebn0_db
+    )
     return point
 
 

@@ -61,7 +61,9 @@ class _Reader:
         if not re.fullmatch(r"@(0x)?[0-9a-f]{1,16}", token):
             raise self._source.problem(number, f"{quoted(token)} is not an address")
         if int(token[1:], 16) != self._count:
-            cause = f"address {token} is out of sequence: word {self._count} (@{self._count:x}) is next"
+            cause = (
+                f"address {token} is out of sequence: word {self._count} (@{self._count:x}) is next"
+            )
             raise self._source.problem(number, cause)
 
     def _line(self, number: int, line: str) -> Iterator[tuple[int, Word]]:

@@ -66,7 +66,9 @@ class RowCutter:
         if not tokens or any(2 * sum(map(t.count, "01")) > max(self._length, 8) for t in tokens):
             return False
         values = sum(map(is_value, tokens))
-        words = sum(t[0].isalpha() and not is_value(t) and not _NON_VALUES.fullmatch(t) for t in tokens)
+        words = sum(
+            t[0].isalpha() and not is_value(t) and not _NON_VALUES.fullmatch(t) for t in tokens
+        )
         if abs(len(tokens) - self._length) <= 1 and 5 * values >= 2 * len(tokens):
             return False
         return words >= max(values, 1) or re.fullmatch(r"[\s=*_|+:-]{3,}", line) is not None

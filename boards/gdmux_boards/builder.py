@@ -1,0 +1,184 @@
+"""From a board and a scheme to a bitstream and its report."""
+
+import json
+import re
+import shlex
+import subprocess
+from dataclasses import asdict, replace
+from hashlib import sha256
+from os import environ
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from amaranth.back import rtlil
+from amaranth.build.run import LocalBuildProducts
+
+from gdmux import GdmuxError, InputError, Scheme
+from gdmux.errors import MissingToolError
+from gdmux.files import check_output, write_files
+from gdmux.modem import Modem
+from gdmux.tools import Progress, require_tool, silent
+
+from . import toolchain
+from .gateware.pll import Pll
+from .gateware.system import System
+from .gateware.top import Top
+from .protocol import BAUD, VERSION, Info
+from .table import Board, find_board
+from .toolchain import Area, Placement
+
+FORMAT_VERSION = 1
+REPORT = "report.json"
+
+_SEEDS = 3
+_PACKAGES = {"iceprog": "fpga-icestorm", "openFPGALoader": "openfpgaloader"}
+
+# Yosys has no simulation model of ECP5's block RAM. Without it the netlist can be simulated, and
+# even the smallest ECP5 has LUTs to spare.
+_SYNTHESIS = {"ice40": "", "ecp5": "-nobram -nowidelut"}
+
+
+def identified(info: Info, effort: int) -> Info:
+    """`info` with the identity of the system that it describes."""
+    gateware = rtlil.convert(System(replace(info, identity=""), effort), emit_src=False)
+    return replace(
+        info, identity=sha256(f"{gateware}{toolchain.versions()}".encode()).hexdigest()[:16]
+    )
+
+
+def _implement(
+    board: Board, top: Top, folder: Path, clock_hz: int, progress: Progress
+) -> Placement:
+    """Runs the commands of Amaranth's own build plan with the YoWASP tools."""
+    plan = board.platform().prepare(top, synth_opts=_SYNTHESIS[board.family])
+    # Source positions hold this machine's paths, and the bitstream must not depend on them.
+    plan.files["top.il"] = re.sub(r"(?m)^ *attribute \\src .*\n", "", plan.files["top.il"])
+    plan.extract(folder)
+    synthesis, placement, packing = (
+        command if isinstance(command, list) else shlex.split(command)
+        for command in json.loads(plan.files["build_top.json"])["commands"]
+    )
+    progress("synthesising (a tool's first run takes a minute or two)", 0, 0)
+    toolchain.run(synthesis[0], synthesis[1:], folder)
+    arguments = [word for word in placement[1:] if word != "--quiet"]
+    arguments += ["--report", "timing.json", "--timing-allow-fail"]
+    best = 0.0
+    for seed in range(1, _SEEDS + 1):
+        progress(f"placing and routing, seed {seed}", 0, 0)
+        toolchain.run(placement[0], [*arguments, "--seed", str(seed)], folder)
+        result = Placement.read(folder / "timing.json")
+        if result.mhz * 1e6 >= clock_hz:
+            toolchain.run(packing[0], packing[1:], folder)
+            return result
+        best = max(best, result.mhz)
+    raise GdmuxError(
+        f"timing is not met: nextpnr estimates {best:.1f} MHz at best, and the clock is "
+        f"{clock_hz / 1e6:g} MHz; lower it with --clock"
+    )
+
+
+def build_in(
+    folder: Path,
+    board: Board,
+    scheme: Scheme,
+    modulation: str | None,
+    *,
+    clock_mhz: float | None = None,
+    effort: int = 1,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Leaves every intermediate file in `folder`, as top.*, and gives the report."""
+    oscillator = board.platform().default_clk_frequency
+    wanted = board.clock_mhz if clock_mhz is None else clock_mhz
+    pll = None if wanted is None else Pll.plan(board.family, oscillator, wanted * 1e6)
+    clock_hz = pll.hz if pll else round(oscillator)
+    progress("elaborating", 0, 0)
+    info = identified(Info(board.name, scheme, modulation, clock_hz, ""), effort)
+    top = Top(board, System(info, effort), pll, clock_hz)
+    placement = _implement(board, top, folder, clock_hz, progress)
+    return {
+        "format_version": FORMAT_VERSION,
+        "board": board.name,
+        "device": board.platform.device,
+        "scheme": scheme.arguments(),
+        "modulation": modulation,
+        **asdict(Area.of(json.loads((folder / "top.json").read_text()))),
+        "logic_cells": placement.logic_cells,
+        "logic_cells_available": placement.available,
+        "clock_mhz": clock_hz / 1e6,
+        "fmax_mhz": round(placement.mhz, 1),
+        "fmax_source": "nextpnr's estimate",
+        "timing_met": True,
+        "baud": BAUD,
+        "protocol_version": VERSION,
+        "identity": info.identity,
+        "tools": toolchain.versions(),
+    }
+
+
+def _suffix(board: Board) -> str:
+    return ".bin" if board.family == "ice40" else ".bit"
+
+
+def _program(board: Board, folder: Path) -> None:
+    try:
+        board.platform().toolchain_program(LocalBuildProducts(str(folder)), "top")
+    except NotImplementedError:
+        raise GdmuxError(f"{board.name} has no toolchain_program method to load it with") from None
+    except FileNotFoundError as error:
+        raise MissingToolError(f"the programmer {error.filename} is missing; install it") from None
+    except subprocess.CalledProcessError as error:
+        raise GdmuxError(
+            f"the bitstream is built, but {error.cmd[0]} could not load it (exit status "
+            f"{error.returncode}); is the board plugged in, and may you use its USB device?"
+        ) from None
+
+
+def build(
+    board: str | type,
+    folder: str | Path,
+    scheme: Scheme | None = None,
+    *,
+    modulation: str | None = None,
+    link: bool = True,
+    clock_mhz: float | None = None,
+    effort: int = 1,
+    program: bool = False,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Writes a bitstream and report.json into `folder`, and gives the report.
+
+    `board` is a name from `gdmux boards`, or an Amaranth platform class. The noisy link is built
+    for one `modulation`, 16-QAM by default; `link=False` leaves it out. A design that does not fit
+    or misses timing raises GdmuxError, and nothing is written.
+    """
+    target, folder = find_board(board), Path(folder)
+    if modulation and not link:
+        raise InputError("a modulation needs the noisy link")
+    if modulation or (link and target.clock_mhz):
+        modulation = Modem(modulation or "qam16").modulation
+    name = f"gdmux_{target.name}{_suffix(target)}"
+    for file in (name, REPORT):
+        check_output(folder / file)
+    if program and target.programmer:
+        tool = environ.get(target.programmer.upper(), target.programmer)
+        require_tool(tool, f"to program the {target.title}", _PACKAGES[target.programmer])
+    with TemporaryDirectory(prefix="gdmux-") as temporary:
+        work = Path(temporary)
+        report = build_in(
+            work,
+            target,
+            scheme or Scheme(),
+            modulation,
+            clock_mhz=clock_mhz,
+            effort=effort,
+            progress=progress,
+        )
+        bitstream = (work / f"top{_suffix(target)}").read_bytes()
+        report |= {"bitstream": name, "sha256": sha256(bitstream).hexdigest()}
+        write_files(folder, {name: bitstream, REPORT: json.dumps(report, indent=2) + "\n"})
+        if program:
+            progress("programming", 0, 0)
+            _program(target, work)
+    return report

@@ -1,0 +1,1 @@
+"""What goes into a board's bitstream, around the cores."""

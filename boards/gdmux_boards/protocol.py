@@ -1,0 +1,114 @@
+"""The host link's protocol, which the gateware and the host share. docs/protocol.md explains it."""
+
+import struct
+import zlib
+from dataclasses import dataclass
+from enum import IntEnum
+
+from gdmux import GdmuxError, Scheme
+from gdmux.modem import MODULATIONS
+from gdmux.scheme import FORMATS
+from gdmux_hdl.link.tester import REQUEST, RESULT
+
+VERSION = 1
+BAUD = 1_000_000
+
+# SLIP framing, as in RFC 1055.
+END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
+
+HEADER_BYTES, CRC_BYTES = 3, 4
+MAX_REQUEST = 511
+"""Header and CRC included, before escaping."""
+
+# Set in a reply's command byte, so that a bitstream that only echoes is not taken for ours.
+REPLY = 0x80
+
+_MAGIC = b"GDMX"
+_INFO = struct.Struct("<4sBBBHBBI8s16s")
+_NO_LINK = 0xFF
+
+
+class Command(IntEnum):
+    INFO = 0
+    SELFTEST = 1
+    ENCODE = 2
+    DECODE = 3
+    MEASURE = 4
+    LINK = 5
+
+
+def _bytes(bits: int) -> int:
+    return -(-bits // 8)
+
+
+def item_sizes(scheme: Scheme) -> dict[Command, tuple[int, int]]:
+    """The bytes of one item of each command's request, and of its reply."""
+    users, line = _bytes(scheme.users), _bytes(scheme.line_width)
+    return {
+        Command.INFO: (1, _INFO.size),
+        Command.SELFTEST: (1, 1),
+        Command.ENCODE: (users, line),
+        Command.DECODE: (line, _bytes(scheme.users + 1)),
+        Command.MEASURE: (_bytes(REQUEST.size), _bytes(RESULT.size)),
+        Command.LINK: (_bytes(REQUEST["level"].width) + users, users),
+    }
+
+
+def frame(sequence: int, command: int, payload: bytes) -> bytes:
+    body = struct.pack("<HB", sequence, command) + payload
+    body += struct.pack("<I", zlib.crc32(body))
+    for plain, code in ((ESCAPE, ESCAPED_ESCAPE), (END, ESCAPED_END)):
+        body = body.replace(bytes([plain]), bytes([ESCAPE, code]))
+    return bytes([END]) + body + bytes([END])
+
+
+def unframe(data: bytes) -> tuple[int, int, bytes] | None:
+    """Sequence number, command and payload of the bytes between two ENDs, if they are intact."""
+    for plain, code in ((END, ESCAPED_END), (ESCAPE, ESCAPED_ESCAPE)):
+        data = data.replace(bytes([ESCAPE, code]), bytes([plain]))
+    body, crc = data[:-CRC_BYTES], data[-CRC_BYTES:]
+    if len(body) < HEADER_BYTES or zlib.crc32(body) != int.from_bytes(crc, "little"):
+        return None
+    return int.from_bytes(body[:2], "little"), body[2], body[HEADER_BYTES:]
+
+
+@dataclass(frozen=True)
+class Info:
+    """What a board says of itself."""
+
+    board: str
+    scheme: Scheme
+    modulation: str | None
+    """None if it has no room for the noisy link."""
+    clock_hz: int
+    identity: str
+    """A hash of the gateware, its parameters and the tools' versions."""
+
+    def pack(self) -> bytes:
+        field = self.scheme.field
+        return _INFO.pack(
+            *(_MAGIC, VERSION, self.scheme.users, field.m, field.poly),
+            FORMATS.index(self.scheme.format),
+            MODULATIONS.index(self.modulation) if self.modulation else _NO_LINK,
+            *(self.clock_hz, bytes.fromhex(self.identity), self.board.encode("ascii", "replace")),
+        )
+
+    @classmethod
+    def unpack(cls, data: bytes) -> "Info":
+        foreign = GdmuxError("the board holds a foreign bitstream; load one from `gdmux build`")
+        if not data.startswith(_MAGIC) or len(data) == len(_MAGIC):
+            raise foreign
+        if (version := data[len(_MAGIC)]) != VERSION:
+            raise GdmuxError(
+                f"the board speaks protocol version {version}, and this gdmux version {VERSION}; "
+                "rebuild its bitstream with `gdmux build`"
+            )
+        try:
+            users, m, poly, line, modulation, clock, identity, name = _INFO.unpack(data)[2:]
+            scheme = Scheme(users, field=2**m, poly=poly, format=FORMATS[line])
+            link = None if modulation == _NO_LINK else MODULATIONS[modulation]
+        except (struct.error, ValueError, IndexError):
+            raise foreign from None
+        return cls(
+            name.rstrip(b"\0").decode("ascii", "replace"), scheme, link, clock, identity.hex()
+        )

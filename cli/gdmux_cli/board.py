@@ -1,0 +1,111 @@
+"""`gdmux board ...`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from . import flags, printing
+from .frames import decode_file, encode_file, strict_flag
+
+if TYPE_CHECKING:
+    from gdmux_boards import Connection
+
+
+def _port_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    port = click.option("--port", metavar="DEVICE", help="The serial port, or `sim`.")
+    return port(flags.scheme(flags.modulation(command)))
+
+
+def _connect(port: str | None, modulation: str | None, **values: Any) -> "Connection":
+    from gdmux_boards import connect
+
+    context = click.get_current_context()
+    if not (port := port or context.obj):
+        raise click.UsageError("Missing option '--port': a serial port, or `sim` for no hardware.")
+    with printing.progress() as progress:
+        return connect(
+            port, flags.scheme_if_given(values), modulation=modulation, progress=progress
+        )
+
+
+@click.group()
+@click.option("--port", metavar="DEVICE", help="The serial port, or `sim`.")
+@click.pass_context
+def board(context: click.Context, port: str | None) -> None:
+    """Talk to a board, or to the simulated one at --port sim.
+
+    A board reports its own parameters. The scheme's options set those of the simulated one.
+    """
+    context.obj = port
+
+
+@board.command()
+@_port_flags
+@flags.json
+def info(as_json: bool, **values: Any) -> None:
+    """The board's parameters and build identity."""
+    from gdmux_boards.protocol import VERSION
+
+    with _connect(**values) as connection:
+        about = connection.info
+    facts = {"board": about.board, **about.scheme.arguments(), "modulation": about.modulation}
+    facts |= {"clock_mhz": about.clock_hz / 1e6, "identity": about.identity}
+    facts |= {"protocol_version": VERSION}
+    del facts["keep"]
+    text = "\n".join(f"{key + ':':18}{value or 'none'}" for key, value in facts.items())
+    printing.report(facts, as_json, text)
+
+
+@board.command()
+@_port_flags
+@flags.json
+def selftest(as_json: bool, **values: Any) -> None:
+    """Run the power-on self-test again."""
+    with printing.verdict(as_json), _connect(**values) as connection:
+        connection.selftest()
+    printing.report({"passed": True}, as_json, "PASS: line symbols and recovered bits are right")
+
+
+@board.command()
+@_port_flags
+@click.option("--vectors", type=flags.PATH, metavar="DIR", help="A vector set of mux or demux.")
+@flags.json
+def verify(vectors: Path | None, as_json: bool, **values: Any) -> None:
+    """Check the chip against the golden model, or a vector set."""
+    if vectors and not flags.given(
+        {key: values[key] for key in ("users", "field", "poly", "format")}
+    ):
+        from gdmux_sim.vectors import VectorSet
+
+        scheme = VectorSet.open(vectors).options.scheme
+        if (values["port"] or click.get_current_context().obj) == "sim":
+            values |= scheme.arguments()
+    with (
+        printing.verdict(as_json),
+        _connect(**values) as connection,
+        printing.progress() as progress,
+    ):
+        frames = connection.verify(vectors, progress=progress)
+    printing.report({"passed": True, "frames": frames}, as_json, f"PASS: all {frames} frames match")
+
+
+@board.command()
+@flags.frame_file
+@_port_flags
+@flags.notation
+def encode(file: Path, output: Path | None, notation: str, **values: Any) -> None:
+    """Like `gdmux encode`, through the chip."""
+    with _connect(**values) as connection:
+        encode_file(connection.info.scheme, connection.encode, file, output, notation)
+
+
+@board.command()
+@flags.frame_file
+@_port_flags
+@strict_flag
+def decode(file: Path, output: Path | None, strict: bool, **values: Any) -> None:
+    """Like `gdmux decode`, through the chip."""
+    with _connect(**values) as connection:
+        decode_file(connection.info.scheme, connection.decode, file, output, strict)

@@ -1,0 +1,99 @@
+"""Results on standard output, progress on standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gdmux import GdmuxError, InputError
+from gdmux.errors import MissingToolError
+from gdmux.field import Array
+from gdmux.files import check_output, replacing
+from gdmux.text.frames import Layout, formatter
+from gdmux.tools import Progress
+
+_LOG_SECONDS = 3
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def as_json(report: Any) -> str:
+    return json.dumps(report, indent=2) + "\n"
+
+
+def report(values: Any, in_json: bool, text: str) -> None:
+    click.echo(as_json(values) if in_json else text + "\n", nl=False)
+
+
+@contextmanager
+def verdict(in_json: bool) -> Iterator[None]:
+    """A check that fails still prints its JSON report."""
+    try:
+        yield
+    except GdmuxError as error:
+        if in_json and not isinstance(error, InputError | MissingToolError):
+            report({"passed": False, "failure": str(error)}, True, "")
+        raise
+
+
+def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Plain columns: never wrapped or cut, so that they can be searched and pasted."""
+    cells = [list(heads), *(["-" if cell is None else str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def write_frames(
+    blocks: Iterable[Array], layout: Layout, notation: str, output: Path | None, source: Path
+) -> None:
+    text = formatter(layout, notation)
+    if output is None or str(output) == "-":
+        sys.stdout.buffer.writelines(map(text, blocks))
+        return
+    check_output(output, [Path("/dev/stdin") if str(source) == "-" else source])
+    with replacing(output) as file:
+        file.writelines(map(text, blocks))
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A live bar on a terminal; in a log, a line every few seconds."""
+    if not sys.stderr.isatty():
+        yield _logger()
+        return
+    from rich import console
+    from rich import progress as rich
+
+    columns = rich.SpinnerColumn(), rich.TextColumn("{task.description}", markup=False)
+    meters = rich.BarColumn(), rich.TaskProgressColumn(), rich.TimeElapsedColumn()
+    terminal = console.Console(stderr=True)
+    with rich.Progress(
+        *columns, *meters, console=terminal, transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("starting", total=None)
+
+        def show(what: str, done: int, total: int) -> None:
+            bar.tasks[0].total = total or None
+            bar.update(task, description=what, completed=done)
+
+        yield show
+
+
+def _logger() -> Progress:
+    last, shown = time.monotonic(), ""
+
+    def log(what: str, done: int, total: int) -> None:
+        nonlocal last, shown
+        # A step that cannot count itself reports only once, and may be the long one.
+        if time.monotonic() - last >= _LOG_SECONDS or (not done and not total and what != shown):
+            note(f"{what}: {done / total:.0%}" if total else f"{what} ...")
+            last, shown = time.monotonic(), what
+
+    return log

@@ -1,0 +1,69 @@
+"""A scheme's tables: the paper's Tables I, III, IV and V for any parameters."""
+
+from fractions import Fraction
+from functools import cache
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from . import polynomials
+from .modem import MODULATIONS, Modem
+from .scheme import FORMATS, Scheme
+
+# A larger field's table would bury the rest. The powers of the root are listed whatever the size.
+LARGEST_LISTED_FIELD = 256
+
+
+def summary(scheme: Scheme) -> dict[str, Any]:
+    field, group = scheme.field, scheme.field.order - 1
+    step = group // scheme.users
+
+    @cache
+    def minimal(leader: int) -> str:
+        return polynomials.to_text(field.minimal_polynomial(int(field.exp(leader))), field.p)
+
+    def element(exponent: int) -> dict[str, Any]:
+        value = int(field.exp(exponent))
+        return {
+            "exponent": exponent,
+            "value": value,
+            "vector": [value // field.p**place % field.p for place in reversed(range(field.m))],
+            "order": group // gcd(exponent, group),
+            "minimal_polynomial": minimal(
+                int(min(exponent * field.p ** np.arange(field.m) % group))
+            ),
+        }
+
+    digits = {f: Scheme(scheme.users, field=field, format=f).line_width for f in FORMATS}
+    bandwidth = []
+    for modem in map(Modem, MODULATIONS if field.p == 2 else ()):
+        symbols = {name: modem.symbols(bits) for name, bits in digits.items()}
+        tdm = Fraction(scheme.users, modem.bits)
+        bandwidth.append(
+            {
+                "modulation": modem.modulation,
+                "symbols": symbols,
+                "against_tdm_on_bpsk": {
+                    f: str(Fraction(n, scheme.users)) for f, n in symbols.items()
+                },
+                "against_tdm": {f: str(n / tdm) for f, n in symbols.items()},
+            }
+        )
+    return scheme.arguments() | {
+        "polynomial": polynomials.to_text(field.poly, field.p),
+        "generator": field.generator,
+        "root": scheme.root,
+        "root_exponent": step,
+        "elements": list(map(element, range(group if field.order <= LARGEST_LISTED_FIELD else 0))),
+        "root_powers": list(map(element, range(0, group, step))),
+        "cosets": [list(coset) for coset in scheme.cosets],
+        "minimal_polynomials": [minimal(leader * step) for leader in scheme.leaders],
+        "leaders": list(scheme.leaders),
+        "coset_count": scheme.coset_count,
+        "compactness": float(scheme.compactness),
+        "sent": list(scheme.sent),
+        "line_width": scheme.line_width,
+        "line_widths": digits,
+        "bandwidth": bandwidth,
+    }
