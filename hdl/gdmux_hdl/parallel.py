@@ -43,6 +43,11 @@ def network(mapping: matrices.Mapping, effort: int) -> Network:
     return compile_map(mapping.rows(), sum(mapping.inputs), effort=effort)
 
 
+def _polish(scheme: Scheme) -> int:
+    """Short transforms should elaborate at once; for long ones, some seconds are well spent."""
+    return 2 * scheme.users**2
+
+
 @lru_cache(maxsize=16)
 def transform_network(scheme: Scheme, inverse: bool, effort: int) -> Network:
     mapping = matrices.ifft(scheme) if inverse else matrices.ffft(scheme)
@@ -52,13 +57,13 @@ def transform_network(scheme: Scheme, inverse: bool, effort: int) -> Network:
             + ("" if inverse else f", or --keep at most {MAX_KEPT_ABOVE_THAT} components")
         )
     routes = factoring.transform_routes(scheme)
-    return compile_map(mapping.rows(), sum(mapping.inputs), routes, effort)
+    return compile_map(mapping.rows(), sum(mapping.inputs), routes, effort, _polish(scheme))
 
 
 @lru_cache(maxsize=16)
 def mux_network(scheme: Scheme, effort: int) -> Network:
     rows = matrices.mux(scheme).rows()
-    return compile_map(rows, scheme.users, factoring.mux_routes(scheme), effort)
+    return compile_map(rows, scheme.users, factoring.mux_routes(scheme), effort, _polish(scheme))
 
 
 @lru_cache(maxsize=16)
@@ -66,6 +71,8 @@ def demux_networks(scheme: Scheme, effort: int) -> tuple[Network, Network]:
     """The checks share nothing with the data, so they vanish when `error` is left open."""
     rows = matrices.demux(scheme).rows()
     return (
-        compile_map(rows, scheme.line_width, factoring.demux_routes(scheme, rows), effort),
+        compile_map(
+            rows, scheme.line_width, factoring.demux_routes(scheme, rows), effort, _polish(scheme)
+        ),
         compile_map(matrices.checks(scheme), scheme.line_width, effort=0),
     )

@@ -31,9 +31,9 @@ _REGISTER = 0.3
 
 # Annealing moves at effort 1. The work is counted, never timed, so that the result is the same
 # on every machine. A network's budget grows with its LUTs, between these bounds.
-_MOVES_PER_LUT, _LEAST_MOVES, _MOST_MOVES = 3000, 500_000, 6_000_000
-_USEFUL_MOVES_PER_SPARE_LUT = 30_000
-_TRIAL_MOVES_PER_SPARE_LUT = 300
+_MOVES_PER_LUT, _LEAST_MOVES, _MOST_MOVES = 1500, 400_000, 4_000_000
+_USEFUL_MOVES_PER_SPARE_LUT = 90_000
+_TRIAL_MOVES_PER_SPARE_LUT = 150
 _RESTARTS = 3
 
 
@@ -99,20 +99,19 @@ def _guess(step: _Step) -> float:
 
 
 @lru_cache(maxsize=1024)
-def _greedy(rows: Forms, depth: int, seed: int = 0) -> Graph:
+def _greedy(rows: Forms, depth: int, seed: int) -> Graph:
     return share(rows, max(rows).bit_length(), depth, Random(seed))
 
 
 def _spare(rows: Forms, depth: int) -> int:
     """Each distinct output takes a LUT of its own, so a search can save only the others."""
-    return _greedy(rows, depth).luts - len({row for row in rows if row & (row - 1)})
+    return _greedy(rows, depth, 0).luts - len({row for row in rows if row & (row - 1)})
 
 
 @lru_cache(maxsize=1024)
 def _search(rows: Forms, depth: int, moves: int) -> Graph:
-    moves = min(moves, _spare(rows, depth) * _USEFUL_MOVES_PER_SPARE_LUT * _RESTARTS)
     # Restarts pay only when each has time to settle.
-    restarts = _RESTARTS if moves > 6000 * _greedy(rows, depth).luts else 1
+    restarts = _RESTARTS if moves > 6000 * _greedy(rows, depth, 0).luts else 1
     graphs = (
         anneal(_greedy(rows, depth, seed), depth, moves // restarts, Random(seed))
         for seed in range(restarts)
@@ -145,9 +144,9 @@ def _choose(plans: list[list[_Step]], effort: int) -> list[_Step]:
     def best(effort: int, candidates: list[list[_Step]]) -> list[list[_Step]]:
         return sorted(candidates, key=lambda plan: sum(_best_depth(s, effort)[0] for s in plan))
 
-    bound = 1.4 * min(map(guess, plans))
+    bound = 1.25 * min(map(guess, plans))
     hopeful = sorted((steps for steps in plans if guess(steps) <= bound), key=guess)
-    return best(effort, best(0, hopeful[: 12 if effort else 1])[:3])[0]
+    return best(effort, best(0, hopeful[: 8 if effort else 1])[:3])[0]
 
 
 def _budget(luts: int, effort: int) -> int:
@@ -157,7 +156,7 @@ def _budget(luts: int, effort: int) -> int:
 def _assemble(steps: list[_Step], inputs: int, outputs: int, effort: int) -> Graph:
     depths = [_best_depth(step, effort)[1] for step in steps]
     counts = Counter((b.rows, depth) for s, depth in zip(steps, depths, strict=True) for b in s)
-    budget = _budget(sum(n * _greedy(*key).luts for key, n in counts.items()), effort)
+    budget = _budget(sum(n * _greedy(*key, 0).luts for key, n in counts.items()), effort)
     shares = {key: _spare(*key) * isqrt(n) for key, n in counts.items()}
     terms: list[tuple[int, ...]] = [()] * inputs
     cut = {node: node for node in range(inputs)}
@@ -165,7 +164,8 @@ def _assemble(steps: list[_Step], inputs: int, outputs: int, effort: int) -> Gra
         following: dict[int, int] = {}
         for block in step:
             moves = budget * shares[block.rows, depth] // max(sum(shares.values()), 1)
-            graph = _search(block.rows, depth, moves)
+            useful = effort * _spare(block.rows, depth) * _USEFUL_MOVES_PER_SPARE_LUT
+            graph = _search(block.rows, depth, min(moves, useful))
             nodes = [cut[source] for source in block.sources]
             for local in graph.terms[graph.inputs :]:
                 terms.append(tuple(nodes[term] for term in local))
@@ -176,20 +176,25 @@ def _assemble(steps: list[_Step], inputs: int, outputs: int, effort: int) -> Gra
 
 
 def compile_map(
-    rows: Sequence[int], inputs: int, routes: Iterable[Route] = (), effort: int = 1
+    rows: Sequence[int],
+    inputs: int,
+    routes: Iterable[Route] = (),
+    effort: int = 1,
+    polish: int = 500,
 ) -> Network:
     """A network for the map whose output r is the form `rows[r]`.
 
     Effort 0 only factors and shares greedily; above that, the search grows in proportion.
+    `polish` is the moves for each LUT in the last search, which is of the whole network.
     """
     require_range("the effort", effort, 0, MAX_EFFORT)
     rows = tuple(rows)
     steps = _choose([_steps(rows, inputs, r) for r in dict.fromkeys([(), *routes])], effort)
     graphs = [_assemble(steps, inputs, len(rows), effort)]
-    if len(steps) > 1:
-        # A cool search of the whole finds what the factors can share across their borders.
-        moves = _budget(graphs[0].luts, effort) // 2
-        graphs.append(anneal(graphs[0], graphs[0].depth, moves, Random(0), heat=0.3))
+    # A search of the whole finds what the factors can share across their borders, and which
+    # signals need not be carried from layer to layer.
+    moves = effort * min(graphs[0].luts * polish, _MOST_MOVES)
+    graphs.append(anneal(graphs[0], graphs[0].depth, moves, Random(0), _REGISTER))
     network = min(map(pipelined, graphs), key=_price)
     if network.rows() != rows:
         raise GdmuxError("the XOR compiler built a network that differs from its matrix")

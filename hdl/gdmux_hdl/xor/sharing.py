@@ -1,12 +1,34 @@
 """Greedy sharing: repeatedly take out the sum of 2, 3 or 4 terms that saves the most LUTs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from random import Random
 
 from .forms import mask_of, members, transpose
 from .graph import Graph
 
-_STARTS = 8
+_STARTS = 6
+
+
+def _groups(start: int, columns: dict[int, int]) -> Iterator[tuple[tuple[int, ...], int]]:
+    """Grows a group from `start`, a best partner at a time. Gives it, and the rows that have it."""
+    group, sharers = [start], columns[start]
+    terms, masks = list(columns), list(columns.values())
+    while len(group) < 4:
+        counts = list(map(int.bit_count, map(sharers.__and__, masks)))
+        counts[terms.index(group[-1])] = 0
+        if (most := max(counts)) < 2:
+            return
+        group.append(terms[counts.index(most)])
+        sharers &= columns[group[-1]]
+        yield tuple(group), sharers
+        hopeful = list(map((1).__lt__, counts))
+        terms, masks = list(compress(terms, hopeful)), list(compress(masks, hopeful))
+
+
+def _saving(size: int, group: int) -> float:
+    """Half in whole LUTs and half in LUT inputs, since later steps may use the inputs freed."""
+    return ((size + 1) // 3 - (size - group + 2) // 3 + (group - 1) / 3) / 2
 
 
 def share(rows: Sequence[int], inputs: int, depth: int, rng: Random) -> Graph:
@@ -16,45 +38,38 @@ def share(rows: Sequence[int], inputs: int, depth: int, rng: Random) -> Graph:
     room = [4**depth - size for size in sizes]
     weights = [1] * inputs
     terms: list[tuple[int, ...]] = [()] * inputs
+    barren: set[int] = set()
     while True:
-        common = {term: mask for term, mask in columns.items() if mask & (mask - 1)}
-        starts = sorted(common, key=lambda term: -common[term].bit_count() - 2 * rng.random())
-        best: tuple[float, tuple[int, ...], list[int], int] = (0.0, (), [], 0)
-        for tried, start in enumerate(starts):
-            if tried >= _STARTS and best[1]:
-                break
-            group, sharers = [start], common[start]
-            while len(group) < 4:
-                count, _, partner = max(
-                    ((sharers & mask).bit_count() * (term not in group), -weights[term], term)
-                    for term, mask in common.items()
-                )
-                if count < 2:
-                    break
-                group.append(partner)
-                sharers &= common[partner]
-                weight = 4 * max(weights[term] for term in group)
-                extra = weight - sum(weights[term] for term in group)
-                able = [row for row in members(sharers) if room[row] >= extra]
-                gain = sum(_saving(sizes[row], len(group)) for row in able) - 0.99
-                if len(able) > 1 and gain > best[0]:
-                    best = gain, tuple(group), able, extra
-        _, chosen, able, extra = best
-        if not chosen:
+        common = {
+            term: mask
+            for term, mask in columns.items()
+            if mask & (mask - 1) and 4 * weights[term] < 4**depth
+        }
+        starts = [term for term in common if term not in barren]
+        if not starts:
             break
-        for term in chosen:
-            columns[term] ^= mask_of(able)
-        for row in able:
-            sizes[row] -= len(chosen) - 1
-            room[row] -= extra
-        columns[len(terms)] = mask_of(able)
-        terms.append(chosen)
-        weights.append(4 * max(weights[term] for term in chosen))
+        starts.sort(key=lambda term: -common[term].bit_count() - 2 * rng.random())
+        best: tuple[float, tuple[int, ...], list[int], int] = (0.0, (), [], 0)
+        for start in starts[:_STARTS]:
+            barren.add(start)
+            for group, sharers in _groups(start, common):
+                own = [weights[term] for term in group]
+                extra = 4 * max(own) - sum(own)
+                able = [row for row in members(sharers) if room[row] >= extra]
+                gain = sum([_saving(sizes[row], len(group)) for row in able]) - 0.99
+                if len(able) > 1 and gain > 0:
+                    barren.discard(start)
+                    best = max(best, (gain, group, able, extra))
+        _, chosen, able, extra = best
+        if chosen:
+            for term in chosen:
+                columns[term] ^= mask_of(able)
+            for row in able:
+                sizes[row] -= len(chosen) - 1
+                room[row] -= extra
+            columns[len(terms)] = mask_of(able)
+            terms.append(chosen)
+            weights.append(4 * max(weights[term] for term in chosen))
     first = len(terms)
     terms += [tuple(members(row)) for row in transpose(list(columns.values()), len(rows))]
     return Graph.tidy(inputs, terms, range(first, len(terms)))
-
-
-def _saving(size: int, group: int) -> float:
-    """Half in whole LUTs and half in LUT inputs, since later steps may use the inputs freed."""
-    return ((size + 1) // 3 - (size - group + 2) // 3 + (group - 1) / 3) / 2
