@@ -47,17 +47,34 @@ def identified(info: Info, effort: int) -> Info:
     )
 
 
-def _implement(
-    board: Board, top: Top, folder: Path, clock_hz: int, progress: Progress
-) -> Placement:
-    """Runs the commands of Amaranth's own build plan with the YoWASP tools."""
-    plan = board.platform().prepare(top, synth_opts=_SYNTHESIS[board.family])
+def prepare(
+    folder: Path,
+    board: Board,
+    scheme: Scheme,
+    modulation: str | None,
+    clock_mhz: float | None,
+    effort: int,
+) -> Info:
+    """Writes the design, its constraints and Amaranth's build plan into `folder`, as top.*."""
+    platform = board.platform()
+    oscillator = platform.default_clk_frequency
+    wanted = board.clock_mhz if clock_mhz is None else clock_mhz
+    pll = None if wanted is None else Pll.plan(board.family, oscillator, wanted * 1e6)
+    clock_hz = pll.hz if pll else round(oscillator)
+    info = identified(Info(board.name, scheme, modulation, clock_hz, ""), effort)
+    top = Top(board, System(info, effort), pll, clock_hz)
+    plan = platform.prepare(top, synth_opts=_SYNTHESIS[board.family])
     # Source positions hold this machine's paths, and the bitstream must not depend on them.
     plan.files["top.il"] = re.sub(r"(?m)^ *attribute \\src .*\n", "", plan.files["top.il"])
     plan.extract(folder)
+    return info
+
+
+def _implement(folder: Path, clock_hz: int, progress: Progress) -> Placement:
+    """Runs the build plan's commands with the YoWASP tools."""
     synthesis, placement, packing = (
         command if isinstance(command, list) else shlex.split(command)
-        for command in json.loads(plan.files["build_top.json"])["commands"]
+        for command in json.loads((folder / "build_top.json").read_text())["commands"]
     )
     progress("synthesising (a tool's first run takes a minute or two)", 0, 0)
     toolchain.run(synthesis[0], synthesis[1:], folder)
@@ -89,14 +106,9 @@ def build_in(
     progress: Progress = silent,
 ) -> dict[str, Any]:
     """Leaves every intermediate file in `folder`, as top.*, and gives the report."""
-    oscillator = board.platform().default_clk_frequency
-    wanted = board.clock_mhz if clock_mhz is None else clock_mhz
-    pll = None if wanted is None else Pll.plan(board.family, oscillator, wanted * 1e6)
-    clock_hz = pll.hz if pll else round(oscillator)
     progress("elaborating", 0, 0)
-    info = identified(Info(board.name, scheme, modulation, clock_hz, ""), effort)
-    top = Top(board, System(info, effort), pll, clock_hz)
-    placement = _implement(board, top, folder, clock_hz, progress)
+    info = prepare(folder, board, scheme, modulation, clock_mhz, effort)
+    placement = _implement(folder, info.clock_hz, progress)
     return {
         "format_version": FORMAT_VERSION,
         "board": board.name,
@@ -106,7 +118,7 @@ def build_in(
         **asdict(Area.of(json.loads((folder / "top.json").read_text()))),
         "logic_cells": placement.logic_cells,
         "logic_cells_available": placement.available,
-        "clock_mhz": clock_hz / 1e6,
+        "clock_mhz": info.clock_hz / 1e6,
         "fmax_mhz": round(placement.mhz, 1),
         "fmax_source": "nextpnr's estimate",
         "timing_met": True,

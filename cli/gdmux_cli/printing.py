@@ -2,10 +2,10 @@
 
 import json
 import sys
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event, Thread
 from typing import Any
 
 import click
@@ -17,7 +17,7 @@ from gdmux.files import check_output, replacing
 from gdmux.text.frames import Layout, formatter
 from gdmux.tools import Progress
 
-_LOG_SECONDS = 3
+_LOG_SECONDS = 2
 
 
 def note(text: str) -> None:
@@ -66,7 +66,8 @@ def write_frames(
 def progress() -> Iterator[Progress]:
     """A live bar on a terminal; in a log, a line every few seconds."""
     if not sys.stderr.isatty():
-        yield _logger()
+        with _logged() as keep:
+            yield keep
         return
     from rich import console
     from rich import progress as rich
@@ -86,14 +87,24 @@ def progress() -> Iterator[Progress]:
         yield show
 
 
-def _logger() -> Progress:
-    last, shown = time.monotonic(), ""
+@contextmanager
+def _logged() -> Iterator[Progress]:
+    current, finished = "", Event()
 
-    def log(what: str, done: int, total: int) -> None:
-        nonlocal last, shown
-        # A step that cannot count itself reports only once, and may be the long one.
-        if time.monotonic() - last >= _LOG_SECONDS or (not done and not total and what != shown):
-            note(f"{what}: {done / total:.0%}" if total else f"{what} ...")
-            last, shown = time.monotonic(), what
+    def keep(what: str, done: int, total: int) -> None:
+        nonlocal current
+        current = f"{what}: {done / total:.0%}" if total else f"{what} ..."
 
-    return log
+    def log() -> None:
+        shown = ""
+        while not finished.wait(_LOG_SECONDS):
+            if current != shown:
+                note(shown := current)
+
+    logger = Thread(target=log, daemon=True)
+    logger.start()
+    try:
+        yield keep
+    finally:
+        finished.set()
+        logger.join()

@@ -95,9 +95,13 @@ class Awgn:
             raise InputError(f"this Eb/N0 needs σ = {sigma:.2f}; the hardware's channel stops at 4")
         return level
 
+    def scaled(self, sizes: Array, level: int) -> Array:
+        """Sizes of samples, as rounded sizes in I and Q's units."""
+        return sizes * level + (1 << self.shift - 1) >> self.shift
+
     def apply(self, iq: Array, level: int, states: list[list[int]]) -> Array:
         """Rows of signed I and Q with noise, rounded, and saturated to the word."""
         noise = np.stack([samples(axis, len(iq)) for axis in states], axis=1)
-        sizes = np.abs(noise) * level + (1 << self.shift - 1) >> self.shift
+        sizes = self.scaled(np.abs(noise), level)
         limit = 1 << self.modem.iq_bits - 1
         return np.clip(iq + np.sign(noise) * sizes, -limit, limit - 1)

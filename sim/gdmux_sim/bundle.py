@@ -33,7 +33,13 @@ def _testbench(core: Export, manifest: dict[str, Any]) -> str:
         instance = harness.instance(design, signals)
         driver = harness.fill("testbench_bare.v", instance=instance, tie=tie)
     loads = (
-        f'    $readmemh("{design.name}_vectors/{file}", {memory});'
+        harness.fill(
+            "testbench_load.v",
+            path=f"{design.name}_vectors/{file}",
+            memory=memory,
+            count="INPUTS" if memory.startswith("input") else "OUTPUTS",
+            width={"input_words": "IN_BITS", "expected_words": "OUT_BITS"}.get(memory, 2),
+        )
         for memory, file in _vector_files(manifest).items()
     )
     # A receiver may hunt through all of its input, and a serial core has idle slots.
@@ -44,12 +50,10 @@ def _testbench(core: Export, manifest: dict[str, Any]) -> str:
         name=design.name,
         inputs=manifest["input_words"],
         outputs=manifest["expected_words"],
-        input_flagged=f"1'b{manifest['input_flags']:d}",
-        expected_flagged=f"1'b{manifest['expected_flags']:d}",
         latency=core.latency,
         patience=4 * (silence + core.latency) + 100,
         level=core.options.noise_level if "level" in design.inputs else 0,
-        loads="\n".join(loads),
+        loads="".join(loads),
         driver=driver,
     )
 

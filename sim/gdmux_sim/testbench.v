@@ -8,30 +8,18 @@ module §{name}_tb;
   reg clk = 0;
   always #5 clk = ~clk;
 
-  // Each entry has a top bit that only loading clears, and there is a spare entry at the end.
-  // That shows a short or a long file even in a simulator without X.
-  reg [IN_BITS:0] input_words [0:INPUTS];
-  reg [OUT_BITS:0] expected_words [0:OUTPUTS];
-  reg [2:0] input_flags [0:INPUTS];
-  reg [2:0] expected_flags [0:OUTPUTS];
-  integer n;
+  // The source shows the spare entry at the end once it has sent all the others.
+  reg [IN_BITS-1:0] input_words [0:INPUTS];
+  reg [OUT_BITS-1:0] expected_words [0:OUTPUTS];
+  reg [1:0] input_flags [0:INPUTS];
+  reg [1:0] expected_flags [0:OUTPUTS];
+  reg [IN_BITS+OUT_BITS:0] value;
+  integer n, file;
   initial begin
-    for (n = 0; n <= INPUTS; n = n + 1) begin
-      input_words[n] = {1'b1, {IN_BITS{1'b0}}};
-      input_flags[n] = {§input_flagged || n == INPUTS, 2'b00};
-    end
-    for (n = 0; n <= OUTPUTS; n = n + 1) begin
-      expected_words[n] = {1'b1, {OUT_BITS{1'b0}}};
-      expected_flags[n] = {§expected_flagged || n == OUTPUTS, 2'b00};
-    end
-§loads
-    for (n = 0; n <= INPUTS; n = n + 1)
-      if ({input_words[n][IN_BITS], input_flags[n][2]} !== {2{n == INPUTS}})
-        $fatal(1, "FAIL: an input vector file is short or long, at word %0d", n);
-    for (n = 0; n <= OUTPUTS; n = n + 1)
-      if ({expected_words[n][OUT_BITS], expected_flags[n][2]} !== {2{n == OUTPUTS}})
-        $fatal(1, "FAIL: an expected vector file is short or long, at word %0d", n);
-  end
+    for (n = 0; n <= INPUTS; n = n + 1) {input_words[n], input_flags[n]} = 0;
+    for (n = 0; n <= OUTPUTS; n = n + 1) {expected_words[n], expected_flags[n]} = 0;
+    // $readmemh would let a short file pass with a warning.
+§loads  end
 
   integer sent = 0, received = 0, quiet = 0;
   wire [§level_bits-1:0] level = §level;
@@ -41,9 +29,9 @@ module §{name}_tb;
     if (taken) begin
       if (received == OUTPUTS)
         $fatal(1, "FAIL: word %0d is extra", received);
-      if ({flags, word} !== {expected_flags[received][1:0], expected_words[received][OUT_BITS-1:0]})
+      if ({flags, word} !== {expected_flags[received], expected_words[received]})
         $fatal(1, "FAIL: word %0d: expected %h (flags %h), seen %h (flags %h)", received,
-               expected_words[received][OUT_BITS-1:0], expected_flags[received][1:0], word, flags);
+               expected_words[received], expected_flags[received], word, flags);
       received <= received + 1;
       quiet <= 0;
     end

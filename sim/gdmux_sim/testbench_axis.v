@@ -1,6 +1,6 @@
   reg rst = 1, s_axis_tvalid = 0, m_axis_tready = 0;
   wire s_axis_tready, m_axis_tvalid, m_axis_tlast, m_axis_tuser;
-  wire [IN_BITS-1:0] s_axis_tdata = input_words[sent][IN_BITS-1:0];
+  wire [IN_BITS-1:0] s_axis_tdata = input_words[sent];
   wire s_axis_tlast = input_flags[sent][0];
   wire [OUT_BITS-1:0] m_axis_tdata;
   wire taken = m_axis_tvalid && m_axis_tready;

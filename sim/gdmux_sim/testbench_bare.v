@@ -1,4 +1,4 @@
-  wire [IN_BITS-1:0] i = input_words[sent < INPUTS ? sent : INPUTS][IN_BITS-1:0];
+  wire [IN_BITS-1:0] i = input_words[sent < INPUTS ? sent : INPUTS];
   wire [OUT_BITS-1:0] word;
   wire err§tie;
   wire taken = sent >= LATENCY && sent < LATENCY + OUTPUTS;

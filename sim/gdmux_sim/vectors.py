@@ -20,7 +20,7 @@ from gdmux.text.source import Source
 from gdmux.tools import Progress, silent
 from gdmux_hdl.behaviour import Behaviour, Slotted, answer
 from gdmux_hdl.catalog import Entry, entry_named
-from gdmux_hdl.matrices import require_hardware_field
+from gdmux_hdl.matrices import require_hardware, require_hardware_field
 from gdmux_hdl.options import Options
 
 FORMAT_VERSION = 1
@@ -58,6 +58,8 @@ def write(
 ) -> dict[str, Any]:
     """Writes the set for these blocks of input frames, and gives its manifest."""
     require_hardware_field(options.scheme.field)
+    if "users" in entry.uses:
+        require_hardware(options.scheme)
     chain = entry.behaviour(options)
     ports = {"input": chain[0].i, "expected": chain[-1].o}
     flagged = {"input": chain[0].i.marked, "expected": _has_output_flags(chain[-1])}

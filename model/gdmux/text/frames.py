@@ -65,6 +65,13 @@ def _plain(text: str, limits: Array) -> Array | None:
     return frames if (after[:, -1] == ord("\n")).all() and (frames < limits).all() else None
 
 
+def _run_together(tokens: list[str]) -> bool:
+    """Whether these are bits without gaps, or in even groups."""
+    text, sizes = "".join(tokens), {len(token) for token in tokens[:-1]}
+    mostly_bits = 2 * sum(map(text.count, "01")) > len(text) and text.isalnum()
+    return mostly_bits and len(sizes) <= 1 and sizes != {1} and not text.startswith(("0x", "0b"))
+
+
 class _Reader:
     def __init__(self, source: Source, layout: Layout) -> None:
         self._source, self._layout = source, layout
@@ -102,11 +109,8 @@ class _Reader:
 
     def _frame(self, line: int, tokens: list[str]) -> list[int]:
         length = len(self._limits)
-        if len(tokens) < length and max(self._limits) == 2:
-            # Bits run together, whole or in even groups.
-            sizes = {len(token) for token in tokens[:-1]}
-            if sizes != {1} and len(sizes) <= 1 and not any(t.startswith("0x") for t in tokens):
-                tokens = list("".join(tokens)) if not any("." in t for t in tokens) else tokens
+        if len(tokens) < length and max(self._limits) == 2 and _run_together(tokens):
+            tokens = list("".join(tokens))
         if "..." in tokens:
             raise self._source.problem(line, "'...' stands for values that were not printed")
         if len(tokens) != length:

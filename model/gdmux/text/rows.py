@@ -60,10 +60,15 @@ class RowCutter:
     def between_rows(self) -> bool:
         return not self._row
 
+    def _looks_like_bits(self, token: str) -> bool:
+        bits = sum(map(token.count, "01"))
+        is_date = re.fullmatch(r"\d+([-/:.]\d+){2}", token)
+        return 2 * bits > max(self._length, len(token)) and not is_date
+
     def _is_heading(self, line: str) -> bool:
         """A heading is mostly words. A frame, however damaged, is not skipped as one."""
         tokens = re.findall(r"[^\s\[\](){};,|]+", line)
-        if not tokens or any(2 * sum(map(t.count, "01")) > max(self._length, 8) for t in tokens):
+        if not tokens or any(self._looks_like_bits(token) for token in tokens):
             return False
         values = sum(map(is_value, tokens))
         words = sum(

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+.PHONY: setup demo test test-all lint boards bench figures
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "gdmux needs Python 3.11 or newer: install it, or run make PYTHON=/path/to/it"; exit 2; }
+	@$(PYTHON) -m venv $(VENV) || \
+		{ echo "install Python's venv module (Debian and Ubuntu: apt install python3-venv)"; exit 2; }
+	@echo "Installing gdmux and its tools into $(VENV); this takes a minute or two."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@
+
+demo: $(READY)
+	$(BIN)/gdmux demo
+
+test: $(READY)
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-all: $(READY)
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+boards: $(READY)
+	set -e; for board in $$($(BIN)/gdmux boards | awk 'NR > 1 {print $$1}'); do \
+		$(BIN)/gdmux build $$board; done
+
+bench: $(READY)
+	$(BIN)/gdmux bench --all -o build/bench
+	$(BIN)/python benchmarks/software.py
+	$(BIN)/python benchmarks/link.py
+
+figures: $(READY)
+	$(BIN)/gdmux figures -o docs/figures

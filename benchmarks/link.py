@@ -1,0 +1,105 @@
+"""The figures of docs/link.md and docs/error-rates.md, from the bit-exact models."""
+
+from math import comb
+
+import numpy as np
+from scipy import stats
+from scipy.optimize import brentq
+
+from gdmux import Scheme, noise
+from gdmux.ber import theory
+from gdmux.ber.model import ModelEngine
+from gdmux.ber.quantisation import fixed_point_loss
+from gdmux.ber.sweep import sweep
+from gdmux.framing import MARKER_SYMBOLS, SEARCH_ERRORS, Framing
+from gdmux.modem import MODULATIONS, Modem
+from gdmux.scheme import FORMATS
+from gdmux.words import to_bits
+
+SCHEME = Scheme()
+TRIALS = 1000
+BIT_ERROR_RATE = 1e-4
+rng = np.random.default_rng(0)
+
+
+def generator() -> None:
+    sizes, chances = noise.distribution()
+    at_least, near = np.cumsum(chances[::-1])[::-1], sizes <= 6
+    ratios = np.array([at_least, at_least - chances])[:, near] / (2 * stats.norm.sf(sizes[near]))
+    i, q = (noise.samples(noise.initial_states(0, axis), 2_000_000) for axis in range(2))
+    print(
+        f"noise: reaches {sizes.max():.2f} sigma; variance {chances @ sizes**2:.5f}; worst tail "
+        f"error to 6 sigma {np.abs(ratios - 1).max():.2%}; "
+        f"I-Q correlation {np.corrcoef(i, q)[0, 1]:.5f}"
+    )
+    for modem in map(Modem, MODULATIONS):
+        losses = [
+            fixed_point_loss(modem, theory.noise_sigma(SCHEME, modem, db)) for db in range(0, 15, 2)
+        ]
+        print(f"fixed point, {modem.modulation}, 0 to 14 dB: at most {np.abs(losses).max():.3f} dB")
+
+
+def heard(framing: Framing, blocks: int, ebn0_db: float) -> list[int]:
+    """Scrambled points have the nominal energy, so Eb is that of the data symbols."""
+    modem = framing.modem
+    line = SCHEME.encode(rng.integers(0, 2, (blocks * framing.interval, SCHEME.users)))
+    steps = framing.transmit(modem.labels(to_bits(line, SCHEME.widths)))
+    points = modem.points[[step.gives.data for step in steps if step.gives]]
+    sigma = (framing.frame_symbols / SCHEME.users / 10 ** (ebn0_db / 10) / 2) ** 0.5
+    i, q = rng.normal(0, sigma, (2, len(points)))
+    return modem.decide(points.real + i, points.imag + q).tolist()
+
+
+def synchronisation(modulation: str, ebn0_db: float) -> None:
+    framing = Framing(Modem(modulation), SCHEME.line_width)
+    block, times, false = framing.block_symbols, [], 0
+    for offset in rng.integers(0, block, TRIALS):
+        steps = framing.receive(heard(framing, 8, ebn0_db)[offset:])
+        times.append(next(n for n, step in enumerate(steps, 1) if step.locked))
+        false += (offset + times[-1]) % block != MARKER_SYMBOLS
+    locked = [step.locked for step in framing.receive(heard(framing, TRIALS, ebn0_db))]
+    print(
+        f"sync, {modulation}, {ebn0_db} dB: overhead {MARKER_SYMBOLS / block:.1%} of {block}; lock "
+        f"after {np.mean(times):.0f} symbols, at most {max(times)}; "
+        f"{false} false locks in {TRIALS}; "
+        f"lost {np.count_nonzero(np.diff(np.array(locked, int)) < 0)} times in {TRIALS} blocks"
+    )
+
+
+def false_locks(symbols: int = 100_000_000) -> None:
+    framing, count = Framing(Modem("bpsk"), SCHEME.line_width), 0
+    for _ in range(symbols // 10**6):
+        steps = framing.receive(rng.integers(0, 2, 10**6).tolist())
+        count += np.count_nonzero(np.diff(np.fromiter((s.locked for s in steps), np.int8)) > 0)
+    exact = sum(comb(MARKER_SYMBOLS, k) for k in range(SEARCH_ERRORS + 1)) / 2**MARKER_SYMBOLS
+    print(f"false locks on noise: {count} in {symbols:,} symbols; in theory {exact:.2e} a symbol")
+
+
+def cost(modem: Modem) -> None:
+    """The Eb/N0 for one bit error rate: the exact line rate, times the counted bits per error."""
+    tdm = brentq(lambda db: theory.tdm_errors(15, modem, db)[1] - BIT_ERROR_RATE, 0, 30)
+    print(f"{modem.modulation}: TDM needs {tdm:.1f} dB", end="")
+    for name in FORMATS:
+        scheme = Scheme(format=name)
+
+        def ebn0_for(rate: float, scheme: Scheme = scheme) -> float:
+            def excess(db: float) -> float:
+                return (
+                    theory.line_error(scheme, modem, theory.noise_sigma(scheme, modem, db)) - rate
+                )
+
+            return brentq(excess, 0, 30)
+
+        (point,) = sweep(ModelEngine(scheme, modem), [ebn0_for(3e-4)], 10**8, errors=2000)
+        burst = point["bit_errors"] / point["line_errors"]
+        needed = ebn0_for(BIT_ERROR_RATE * 15 / burst)
+        print(f"; {name} {needed:.1f} ({needed - tdm:+.1f}), {burst:.1f} bits an error", end="")
+    print()
+
+
+generator()
+for case in (("qam16", 4), ("qam16", 12), ("bpsk", 4), ("bpsk", 8)):
+    synchronisation(*case)
+false_locks()
+for name in MODULATIONS:
+    cost(Modem(name))

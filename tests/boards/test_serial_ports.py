@@ -1,0 +1,104 @@
+"""pyserial, on pseudo-terminals that the tests open themselves."""
+
+import errno
+import os
+import select
+import threading
+from contextlib import contextmanager
+
+import pytest
+import serial
+
+from gdmux import GdmuxError, InputError, Scheme
+from gdmux_boards import connect, protocol
+from gdmux_boards.host import ports
+from gdmux_boards.host.simulated import simulated_board
+
+
+@contextmanager
+def device(answer):
+    """A serial port whose far end gives `answer(bytes)` for what it is sent."""
+    master, slave = os.openpty()
+    stop = threading.Event()
+
+    def serve():
+        while not stop.is_set():
+            if select.select([master], [], [], 0.01)[0]:
+                os.write(master, answer(os.read(master, 4096)))
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    try:
+        yield os.ttyname(slave)
+    finally:
+        stop.set()
+        thread.join()
+        os.close(master)
+        os.close(slave)
+
+
+def answering_info(payload):
+    def answer(data):
+        sequence, command, _ = protocol.unframe(data.strip(b"\xc0"))
+        return protocol.frame(sequence, command | protocol.REPLY, payload)
+
+    return answer
+
+
+def test_the_simulated_board_behind_a_real_port(gdmux, monkeypatch):
+    monkeypatch.setattr(ports.SerialPort, "slack", 5)
+    chip = simulated_board(Scheme(5), None)
+    with device(lambda data: chip.write(data) or chip.read(0.01)) as name:
+        assert gdmux("board encode --port", name, input="0 1 1 0 1").stdout == "1 11\n"
+        assert "built for 5 users" in gdmux("board info --users 15 --port", name, status=2).stderr
+    chip.close()
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (lambda data: b"", "no board answers"),
+        (lambda data: data, "foreign bitstream"),
+        (lambda data: b"login: ", "foreign bitstream"),
+        (answering_info(b"other design"), "foreign bitstream"),
+        (answering_info(b"GDMX\x09"), "protocol version 9"),
+    ],
+)
+def test_strangers(answer, message, monkeypatch):
+    monkeypatch.setattr(ports.SerialPort, "slack", 0.1)
+    with device(answer) as name, pytest.raises(GdmuxError, match=message):
+        connect(name)
+
+
+def test_no_such_port_and_not_a_port(tmp_path):
+    with pytest.raises(InputError, match="no board at"):
+        connect(str(tmp_path / "ttyUSB9"))
+    (tmp_path / "file").write_text("kept")
+    with pytest.raises(InputError, match="not a usable serial port"):
+        connect(str(tmp_path / "file"))
+    assert (tmp_path / "file").read_text() == "kept"
+
+
+def test_a_busy_port():
+    with device(lambda data: b"") as name, serial.Serial(name, exclusive=True):
+        with pytest.raises(GdmuxError, match="is busy"):
+            connect(name)
+
+
+def test_no_permission(monkeypatch, tmp_path):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    # File modes do not stop root, who may be running the tests.
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", refuse)
+        with pytest.raises(GdmuxError, match=r"no permission.*dialout"):
+            connect(str(tmp_path / "tty"))
+
+
+def test_a_port_that_goes_away():
+    with device(lambda data: b"") as name:
+        port = ports.SerialPort(name)
+    with pytest.raises(GdmuxError, match="unplugged"):
+        port.read(1)
+    port.close()

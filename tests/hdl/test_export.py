@@ -1,0 +1,172 @@
+import json
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from gdmux import InputError
+from gdmux_hdl.catalog import CORES
+from gdmux_sim import bundle
+from gdmux_sim.simulators import verilator_root
+from support import TRANSFORMS, edited, exported, icarus, needs_icarus, shell
+
+BARE = ("multiplier", "constant_multiplier", "squarer", *TRANSFORMS, "mapper", "slicer", "channel")
+VARIANTS = [
+    *((name, "axis", {}) for name in CORES),
+    *((name, "bare", {}) for name in BARE),
+    *((name, "axis", {"arch": "serial"}) for name in TRANSFORMS),
+    *(
+        (name, "axis", {"arch": "serial", "users": 21, "format": "packed"})
+        for name in TRANSFORMS[2:]
+    ),
+    ("demux", "axis", {"arch": "serial", "format": "full", "users": 3}),
+    ("demux", "bare", {"format": "packed"}),
+    ("link", "axis", {"modulation": "psk8", "users": 7, "iq_bits": 16, "level_bits": 8}),
+    ("receiver", "axis", {"modulation": "bpsk", "interval": 3}),
+]
+
+
+def lint(*sources, cwd):
+    environment = os.environ | {"VERILATOR_ROOT": str(verilator_root())}
+    program = verilator_root() / "bin/verilator_bin"
+    return shell(program, "--lint-only", "--timing", *sources, cwd=cwd, env=environment)
+
+
+@pytest.mark.parametrize(("name", "interface", "values"), VARIANTS, ids=str)
+def test_lint_finds_nothing(name, interface, values, tmp_path):
+    core = exported(name, interface, **values)
+    bundle.write(core, tmp_path)
+    assert "lint_off" not in core.design.text
+    result = lint(f"gdmux_{name}.v", cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_lint_does_see_a_width_fault(tmp_path):
+    bundle.write(edited(exported("mux"), "endmodule", "wire [1:0] w = 4'hf;\nendmodule"), tmp_path)
+    assert "WIDTH" in lint("gdmux_mux.v", cwd=tmp_path).stderr
+
+
+@needs_icarus
+@pytest.mark.parametrize(("name", "interface", "values"), VARIANTS, ids=str)
+def test_the_plain_bench_passes(name, interface, values, tmp_path):
+    bundle.write(exported(name, interface, **values), tmp_path)
+    for generation in ("2005", "2012"):
+        result = icarus(tmp_path, f"gdmux_{name}_tb.v", f"gdmux_{name}.v", generation=generation)
+        assert re.fullmatch(r"PASS: \d+ words\n", result.stdout)
+        assert result.returncode == 0
+
+
+def unknown_outputs(core, folder, generation):
+    """One clock of reset, then an idle source whose data is X, and no input ever changes."""
+    design = core.design
+    fixed = {"clk": "clk", "rst": "rst", "s_axis_tvalid": "1'b0", "m_axis_tready": "1'b1"}
+    fixed |= {"s_axis_tlast": "1'bx", "s_axis_tdata": f"{design.inputs.get('s_axis_tdata')}'bx"}
+    ports = ", ".join(f".{p}({fixed.get(p, f'{w}{chr(39)}b0')})" for p, w in design.inputs.items())
+    outputs = ", ".join(f"core.{port}" for port in design.outputs)
+    (folder / "idle.v").write_text(
+        f"""{design.text}
+        module idle; reg clk = 0, rst = 1; {design.name} core({ports});
+        initial begin #1 clk = 1; #1 clk = 0; rst = 0;
+          repeat (60) begin #1 $display("%b", {{{outputs}}}); clk = 1; #1 clk = 0; end
+        end endmodule"""
+    )
+    seen = icarus(folder, "idle.v", generation=generation).stdout
+    assert seen.count("\n") == 60
+    return set(seen) - set("01\n")
+
+
+@needs_icarus
+@pytest.mark.parametrize(("name", "interface", "values"), VARIANTS, ids=str)
+def test_no_x_after_reset(name, interface, values, tmp_path):
+    for generation in ("2005", "2012"):
+        assert not unknown_outputs(exported(name, interface, **values), tmp_path, generation)
+
+
+@needs_icarus
+def test_a_register_without_a_start_value_does_show_as_x(tmp_path):
+    core = exported("mux", "bare")
+    declaration = re.search(r"(reg \[\d+:0\] layer_2) = \S+;", core.design.text)
+    assert unknown_outputs(edited(core, declaration[0], declaration[1] + ";"), tmp_path, "2005")
+
+
+@needs_icarus
+@pytest.mark.parametrize("interface", ["axis", "bare"])
+@pytest.mark.parametrize(
+    ("file", "damage"),
+    [
+        ("input.hex", lambda lines: lines[:-1]),
+        ("expected.hex", lambda lines: lines[:-1]),
+        ("expected.hex", lambda lines: []),
+        ("expected.hex", lambda lines: lines * 2),
+        ("expected.hex", lambda lines: [*lines[:9], "1234\n", *lines[10:]]),
+        ("expected_flags.hex", lambda lines: ["0\n"] * len(lines)),
+    ],
+)
+def test_the_plain_bench_fails_on_damaged_vectors(interface, file, damage, tmp_path):
+    bundle.write(exported("demux", interface), tmp_path)
+    path = tmp_path / "gdmux_demux_vectors" / file
+    path.write_text("".join(damage(path.read_text().splitlines(keepends=True))))
+    result = icarus(tmp_path, "gdmux_demux_tb.v", "gdmux_demux.v")
+    assert result.returncode != 0
+    assert "FAIL" in result.stdout
+    assert "PASS" not in result.stdout
+
+
+@needs_icarus
+@pytest.mark.parametrize(("fault", "status"), [(" ^ ", 0), (" | ", 1)])
+def test_fusesoc_runs_the_bench(fault, status, tmp_path):
+    bundle.write(edited(exported("demux", arch="serial"), " ^ ", fault, -1), tmp_path / "core")
+    fusesoc = Path(sys.executable).with_name("fusesoc")
+    arguments = "--cores-root", "core", "run", "--target", "sim", "gdmux:cores:gdmux_demux"
+    result = shell(fusesoc, *arguments, cwd=tmp_path)
+    assert result.returncode == status, result.stdout + result.stderr
+    assert ("FAIL" if status else "PASS") in result.stdout + result.stderr
+
+
+def test_several_exports_share_a_design(tmp_path):
+    cores = [exported("mux", name="a"), exported("mux", name="b", users=5), exported("demux")]
+    modules = [m for core in cores for m in re.findall(r"(?m)^module ([^ (]+)", core.design.text)]
+    assert len(modules) == len(set(modules))
+    files = [path for core in cores for path in bundle.write(core, tmp_path)]
+    assert len(files) == len(set(files))
+    assert lint("-Wno-MULTITOP", "a.v", "b.v", "gdmux_demux.v", cwd=tmp_path).returncode == 0
+
+
+def test_the_headers_command_gives_the_same_bytes_elsewhere(tmp_path):
+    bundle.write(exported("mux", users=21, keep=(1, 3), format="packed"), tmp_path / "here")
+    command = re.search(r"// gdmux (export .*)", (tmp_path / "here/gdmux_mux.v").read_text())[1]
+    environment = os.environ | {"PYTHONHASHSEED": "5", "PATH": ""}
+    arguments = sys.executable, "-m", "gdmux_cli", *command.split(), "-o", "other place"
+    assert shell(*arguments, cwd=tmp_path, env=environment).returncode == 0
+    for path in (tmp_path / "here").rglob("*.*"):
+        twin = tmp_path / "other place" / path.relative_to(tmp_path / "here")
+        assert twin.read_bytes() == path.read_bytes()
+        assert not re.search(r"\.py|/tmp|site-packages", path.read_text())
+
+
+def test_ports_and_description(tmp_path):
+    bundle.write(exported("demux", arch="serial"), tmp_path)
+    facts = json.loads((tmp_path / "gdmux_demux.json").read_text())
+    assert (facts["input_width"], facts["output_width"]) == (4, 15)
+    assert facts["inputs"] | facts["outputs"] == {
+        **dict.fromkeys(["clk", "rst", "s_axis_tvalid", "s_axis_tready", "s_axis_tlast"], 1),
+        **dict.fromkeys(["m_axis_tvalid", "m_axis_tready", "m_axis_tuser"], 1),
+        **{"s_axis_tdata": 8, "m_axis_tdata": 16},
+    }
+    bare = exported("demux", "bare").design
+    assert (bare.inputs, bare.outputs) == ({"clk": 1, "i": 20}, {"o": 15, "err": 1})
+
+
+@pytest.mark.parametrize(
+    "name", ["", "1st", "a b", "a;b", "../a", "a\n", "é", "module", "logic", "clk"]
+)
+def test_a_name_must_be_an_identifier(name):
+    with pytest.raises(InputError):
+        exported("squarer", name=name)
+
+
+def test_bare_is_for_parallel_cores():
+    with pytest.raises(InputError, match="parallel"):
+        exported("mux", "bare", arch="serial")

@@ -1,0 +1,42 @@
+"""Each board's pins, stated apart from the board table."""
+
+import json
+import re
+
+from gdmux_boards.toolchain import top_module
+
+ROLES = {"clock": "input", "rx": "input", "tx": "output", "passed": "output", "failed": "output"}
+
+# In the order of ROLES, and whether the LEDs light on a low level.
+PINS = {
+    "icebreaker": ("35 6 9 37 11", True),
+    "icestick": ("21 9 8 95 99", False),
+    "hx8k-breakout": ("J3 B10 B12 C3 B3", False),
+    "ulx3s": ("G2 M1 L4 C1 B2", False),
+    "ecpix5": ("K23 R26 R24 R21 T23", True),
+}
+
+
+def board_pins(name):
+    pins, active_low = PINS[re.sub(r"-\d+f$", "", name)]
+    return dict(zip(ROLES, pins.split(), strict=True)), active_low
+
+
+def assert_pins(name, folder):
+    """Gives the netlist's port for each role."""
+    text = "".join(path.read_text() for path in folder.glob("top.[pl][cp]f"))
+    located = re.findall(r'(?:set_io|LOCATE COMP) "?(\w+)"? (?:SITE ")?(\w+)', text)
+    by_pin = {pin: port for port, pin in located}
+    ports = top_module(json.loads((folder / "top.json").read_text()))["ports"]
+    assert set(ports) == set(by_pin.values())
+    found = {role: by_pin.get(pin) for role, pin in board_pins(name)[0].items()}
+    assert {role: ports[port]["direction"] for role, port in found.items() if port} == ROLES
+    for role, word in (
+        ("clock", "clk"),
+        ("rx", "rx"),
+        ("tx", "tx"),
+        ("passed", "led"),
+        ("failed", "led"),
+    ):
+        assert word in found[role]
+    return found

@@ -1,0 +1,72 @@
+"""The bench must catch each of these faults, and say where."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from faults import FAULTS
+from gdmux import GdmuxError
+from gdmux_sim import simulators
+from gdmux_sim.checking import Subject
+from gdmux_sim.runner import run_cocotb
+from support import edited, exported
+
+MESSAGE = r"mismatch at cycle \d+ \(.+\): {}: expected 0x[0-9a-f]+, seen 0[xb][0-9a-fxz]+"
+
+
+@pytest.mark.parametrize(
+    ("fault", "signal"),
+    [
+        ("wrong constant", "m_axis_tdata"),
+        ("late stage", "m_axis_tvalid"),
+        ("dropped beat", "m_axis_tvalid"),
+        ("ignores stalls", "(m_axis_t.*|s_axis_tready)"),
+        ("valid waits for ready", "m_axis_tvalid"),
+        ("no error flag", "m_axis_tuser"),
+        ("no mark", "m_axis_tlast"),
+        ("no reset", "(m_axis_t.*|s_axis_tready)"),
+        ("reads idle payload", "m_axis_tdata"),
+    ],
+)
+def test_the_bench_catches(fault, signal):
+    subject = Subject(FAULTS[fault]())
+    with pytest.raises(GdmuxError, match=MESSAGE.format(signal)):
+        subject.run(subject.standard(17))
+
+
+def test_a_wrong_noise_table_entry_is_caught():
+    core = exported("noise")
+    entry = re.search(r"\[1\] = 24'h(\w+);", core.design.text)
+    subject = Subject(edited(core, entry[0], f"[1] = 24'h{int(entry[1], 16) + 1:06x};"))
+    with pytest.raises(GdmuxError, match="m_axis_tdata"):
+        subject.run(subject.standard(40))
+
+
+def test_a_stuck_lock_flag_is_caught():
+    core = exported("receiver", interval=4)
+    subject = Subject(edited(core, ".locked(locked)", ".locked()"))
+    with pytest.raises(GdmuxError, match=MESSAGE.format("locked")):
+        subject.run(subject.standard(4))
+
+
+def test_a_mismatch_exits_with_1(gdmux, monkeypatch):
+    monkeypatch.setattr("gdmux_hdl.export.export", lambda *_: FAULTS["late stage"]())
+    result = gdmux("sim mux --json", status=1)
+    assert re.search(MESSAGE.format("m_axis_tvalid"), result.stderr)
+    assert '"passed": false' in result.stdout
+
+
+def test_a_run_in_which_no_test_ran_fails(tmp_path):
+    design = exported("squarer").design
+    command = simulators.build_for_cocotb(design.text, design.name, simulators.choose(None))
+    with pytest.raises(GdmuxError, match="no test ran"):
+        run_cocotb(command, design.name, "gdmux.paper", tmp_path)
+    with pytest.raises(GdmuxError, match="no test ran"):
+        Subject(exported("squarer")).run([])
+
+
+def test_a_wrongly_stated_depth_is_caught():
+    subject = Subject(replace(exported("mux"), depths=(3,)))
+    with pytest.raises(GdmuxError, match="m_axis_tvalid"):
+        subject.run(subject.standard(4))

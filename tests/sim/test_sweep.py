@@ -1,0 +1,54 @@
+"""Every core at every (m, N), with the formats and polynomials taken in turn."""
+
+import numpy as np
+import pytest
+
+from gdmux import polynomials
+from gdmux.integers import divisors
+from gdmux.scheme import FORMATS
+from gdmux_sim import scenarios
+from gdmux_sim.checking import Subject
+from gdmux_sim.cycles import Traffic
+from support import TRANSFORMS, exported
+
+pytestmark = pytest.mark.slow
+
+SIZES = [(m, n) for m in range(2, 9) for n in divisors(2**m - 1)[1:]]
+
+
+def irreducible(m):
+    """The polynomials that are not primitive come first: they are the easier to get wrong."""
+    found = [f for f in range(2**m, 2 ** (m + 1)) if polynomials.is_irreducible(f, 2)]
+    return sorted(found, key=lambda f: polynomials.generates(2, f, 2))
+
+
+def cases():
+    for number, (m, n) in enumerate(SIZES):
+        for place, name in enumerate(TRANSFORMS):
+            for side, arch in enumerate(("parallel", "serial")):
+                if name.endswith("fft") and arch == "parallel" and n > 63:
+                    continue
+                poly = irreducible(m)[(number + place) * side % len(irreducible(m))]
+                # The short cosets of 63 (0, 9, 21 and 27) get every format.
+                every = n == 63 and not name.endswith("fft")
+                for format in FORMATS if every else [FORMATS[(number + side) % 3]]:
+                    yield name, arch, 2**m, n, poly, format
+
+
+@pytest.mark.parametrize(("name", "arch", "field", "users", "poly", "format"), list(cases()))
+def test_transform(name, arch, field, users, poly, format):
+    core = exported.__wrapped__(
+        name, arch=arch, field=field, users=users, poly=poly, format=format, effort=0
+    )
+    count = 24 if arch == "parallel" else 4 if users < 100 else 2
+    beats = core.i.beats(core.entry.stimulus(core.options, core.i, np.random.default_rng(0), count))
+    segment = scenarios.segment(core.entry, core.options, "sweep", beats, Traffic(0.1, 0.1))
+    assert len(Subject(core).run([segment]).beats[0]) == count * core.o.beats_per_frame
+
+
+@pytest.mark.parametrize("m", range(2, 9))
+@pytest.mark.parametrize("name", ["multiplier", "constant_multiplier", "squarer"])
+def test_arithmetic(name, m):
+    values = {"constant": 2**m - 1} if name == "constant_multiplier" else {}
+    subject = Subject(exported(name, poly=irreducible(m)[0], **values))
+    assert subject.run(subject.standard(20)).cycles

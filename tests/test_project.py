@@ -1,0 +1,69 @@
+"""The examples, the docs and the layering."""
+
+import ast
+import re
+import shutil
+import sys
+
+import pytest
+
+from support import ROOT, icarus, needs_icarus, shell
+
+LAYERS = ["gdmux", "gdmux_hdl", "gdmux_sim", "gdmux_boards", "gdmux_cli"]
+
+
+@pytest.mark.parametrize(
+    ("script", "last_line"),
+    [
+        ("amaranth_design.py", "15 users in, 15 users out: all 8 frames match"),
+        ("bch_syndromes.py", "bits 3 and 9 flipped: S1 = 2, S3 = 5"),
+        ("board_session.py", "retries: 0"),
+    ],
+)
+def test_python_examples(script, last_line, tmp_path):
+    result = shell(sys.executable, ROOT / "examples" / script, cwd=tmp_path)
+    assert result.stdout.splitlines()[-1:] == [last_line], result.stderr
+
+
+@needs_icarus
+def test_the_verilog_example(gdmux, tmp_path):
+    shutil.copy(ROOT / "examples/verilog_design.v", tmp_path)
+    for command in re.findall(
+        r"//   gdmux (export .*)", (tmp_path / "verilog_design.v").read_text()
+    ):
+        gdmux(command)
+    result = icarus(tmp_path, "verilog_design.v", "cores/line_tx.v", "cores/line_rx.v")
+    assert (result.returncode, result.stdout) == (0, "PASS: 100 frames\n")
+
+
+def test_the_timing_diagrams_are_current():
+    assert (
+        shell(sys.executable, ROOT / "docs/timing.py").stdout
+        == (ROOT / "docs/timing.md").read_text()
+    )
+
+
+def test_links_in_the_docs_lead_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    links = [
+        page.parent / link
+        for page in pages
+        for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())
+    ]
+    assert [link for link in links if not link.exists()] == []
+    assert set(pages[1:]) <= set(links)
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_a_package_imports_only_those_below_it(package):
+    banned = {"galois", "komm", *LAYERS[LAYERS.index(package) + 1 :]}
+    banned |= {"gdmux": {"amaranth", "cocotb"}, "gdmux_hdl": {"cocotb"}}.get(package, set())
+    imported = set()
+    for path in ROOT.glob(f"*/{package}/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    assert imported
+    assert not imported & banned
