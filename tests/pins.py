@@ -22,15 +22,26 @@ def board_pins(name):
     return dict(zip(ROLES, pins.split(), strict=True)), active_low
 
 
+def direction(module, name):
+    """On iCE40 every port is inout, and its pad cell decides."""
+    port = module["ports"][name]
+    if port["direction"] != "inout":
+        return port["direction"]
+    (pad,) = (c for c in module["cells"].values() if port["bits"] in c["connections"].values())
+    drive = 0 if pad["type"] == "SB_PLL40_PAD" else int(pad["parameters"]["PIN_TYPE"], 2) >> 2
+    always = drive == 0b0110 or pad["connections"].get("OUTPUT_ENABLE") == ["1"]
+    return "input" if not drive else "output" if always else "inout"
+
+
 def assert_pins(name, folder):
     """Gives the netlist's port for each role."""
     text = "".join(path.read_text() for path in folder.glob("top.[pl][cp]f"))
     located = re.findall(r'(?:set_io|LOCATE COMP) "?(\w+)"? (?:SITE ")?(\w+)', text)
     by_pin = {pin: port for port, pin in located}
-    ports = top_module(json.loads((folder / "top.json").read_text()))["ports"]
-    assert set(ports) == set(by_pin.values())
+    module = top_module(json.loads((folder / "top.json").read_text()))
+    assert set(module["ports"]) == set(by_pin.values())
     found = {role: by_pin.get(pin) for role, pin in board_pins(name)[0].items()}
-    assert {role: ports[port]["direction"] for role, port in found.items() if port} == ROLES
+    assert {role: direction(module, port) for role, port in found.items() if port} == ROLES
     for role, word in (
         ("clock", "clk"),
         ("rx", "rx"),

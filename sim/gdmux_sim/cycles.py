@@ -85,11 +85,12 @@ class _Pacer:
         self._chance, self._every, self._rng = chance, every, rng
         self._pause = self.beats = 0
 
-    def willing(self, waiting: bool) -> bool:
-        if self._pause:
-            self._pause -= waiting
-            return False
-        return not self._chance or self._rng.random() >= self._chance
+    def willing(self) -> bool:
+        return not self._pause and (not self._chance or self._rng.random() >= self._chance)
+
+    def kept_waiting(self) -> None:
+        """A pause counts only while the core notices it."""
+        self._pause = max(self._pause - 1, 0)
 
     def moved(self) -> None:
         self.beats += 1
@@ -121,13 +122,15 @@ def predict(segment: Segment, timing: Timing, rng: Random) -> Iterator[Cycle]:
     linger = sum(depths) + 2
     for clock in count():
         output = spare or engines[-1].output
-        if not offered and sender.beats < len(beats) and sender.willing(engines[0].wants):
+        if not offered and sender.beats < len(beats) and sender.willing():
             offered = beats[sender.beats]
-        sink_ready = seen if traffic.wait_for_valid else sink.willing(output is not None)
+        sink_ready = seen if traffic.wait_for_valid else sink.willing()
         taken = sink_ready and output is not None
         seen = output is not None and not taken
         if taken:
             sink.moved()
+        elif output:
+            sink.kept_waiting()
         if sender.beats == len(beats) and not spare and all(engine.finished for engine in engines):
             linger -= 1
         reset = clock == segment.cut or not linger or (source and sink.beats == len(beats))
@@ -147,3 +150,5 @@ def predict(segment: Segment, timing: Timing, rng: Random) -> Iterator[Cycle]:
         if offered and ready:
             offered = None
             sender.moved()
+        elif ready:
+            sender.kept_waiting()

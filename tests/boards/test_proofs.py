@@ -57,8 +57,8 @@ def one_rare_input():
 
 def a_stage_without_enable():
     core = exported("ffft")
-    enable = re.search(r"if \(\S+ ?\) (layer_2 <=)", core.design.text)
-    return edited(core, enable[0], enable[1])
+    enable = re.search(r"= \S+ \? (.*) : layer_2;", core.design.text)
+    return edited(core, enable[0], f"= {enable[1]};")
 
 
 @pytest.mark.parametrize(

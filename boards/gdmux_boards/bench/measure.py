@@ -28,6 +28,9 @@ FAMILIES = {
     ),
 }
 
+# HX8K has little more. ECP5 has room, but so dense a design does not route in useful time.
+_MOST_LUTS = 7000
+
 _PINS, _PINS_FOR_A_WIDE_PORT = 190, 64
 
 
@@ -76,11 +79,13 @@ def synthesise(design: Design, family: str, folder: Path) -> dict[str, Any]:
 
 
 def measure(design: Design, family: str, seeds: int) -> dict[str, Any]:
-    """`logic_cells` and the clock rates are None if the design does not fit."""
+    """`logic_cells` and the clock rates are None if the design is too large to place."""
     with TemporaryDirectory(prefix="gdmux-") as name:
         folder = Path(name)
         netlist = synthesise(design, family, folder)
         result = asdict(Area.of(netlist)) | dict.fromkeys(("logic_cells", "estimated_mhz", "mhz"))
+        if result["luts"] > _MOST_LUTS:
+            return result
         _fit_pins(toolchain.top_module(netlist))
         (folder / "design.json").write_text(json.dumps(netlist))
         options = [*FAMILIES[family].device, "--json", "design.json", "--report", "report.json"]

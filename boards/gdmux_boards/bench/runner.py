@@ -18,7 +18,7 @@ from gdmux_hdl.parallel import LinearBlock
 from gdmux_hdl.xor.compiler import plain_map
 
 from .. import toolchain
-from .measure import FAMILIES, measure
+from .measure import measure
 from .suite import Row, Target
 
 FORMAT_VERSION = 1
@@ -51,12 +51,12 @@ def _measure(job: tuple[Row, bool, int]) -> Result:
     }
 
 
-def _compare(ours: Result, plain: Result, family: str) -> Result:
-    """A baseline too large to place is credited with the rated clock and no cell but its LUTs,
-    which makes the gain a lower bound."""
+def _compare(ours: Result, plain: Result) -> Result:
+    """A baseline too large to place is credited with our core's clock and no cell but its LUTs.
+    It has several LUTs between registers where ours has one, so the gain is a lower bound."""
     bounded = plain["logic_cells"] is None
     cells = plain["luts"] if bounded else plain["logic_cells"]
-    mhz = FAMILIES[family].rated_mhz if bounded else plain["mhz"]
+    mhz = ours["mhz"] if bounded else plain["mhz"]
     gain = ours["mhz"] and mhz and ours["mhz"] / mhz * cells / ours["logic_cells"]
     return {
         "baseline": plain,
@@ -106,7 +106,7 @@ def run(rows: list[Row], seeds: int = 3, progress: Progress = silent) -> Result:
         result = {"core": row.core, "interface": row.interface, "family": row.family}
         result = result | {"parameters": row.options.values(row.entry.uses)} | next(rest)
         if row.has_baseline:
-            result |= _compare(result, next(rest), row.family)
+            result |= _compare(result, next(rest))
         if target := row.target:
             result |= {"target": asdict(target), "missed": misses(result, target)}
         results.append(result)

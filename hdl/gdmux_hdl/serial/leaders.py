@@ -1,5 +1,6 @@
 """Leader selection (the paper's section 3.1), and the packing of short leaders."""
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -64,22 +65,31 @@ def drive_marks(m: Module, engine: Engine, slots: Slots, emits: Sequence[int]) -
 
 
 def selection_slots(scheme: Scheme) -> tuple[int, ...]:
-    """The last leader waits for the frame's end, so that it can carry the verdict on the mark."""
-    return *scheme.sent[:-1], scheme.users - 1
+    """The last leader waits for the frame's end, so that it can carry the verdict on the mark.
+    The others wait as long, which keeps the spacing that a serial receiver takes them at."""
+    return tuple(k + scheme.users - 1 - scheme.sent[-1] for k in scheme.sent)
 
 
 class Selection(Engine):
     def __init__(self, scheme: Scheme) -> None:
         self._scheme = scheme
+        emits = selection_slots(scheme)
+        # For each slot that gives a leader, how many later ones have arrived by then.
+        self._ages = {slot: bisect(scheme.sent, slot) - n for n, slot in enumerate(emits, 1)}
         ports = marked(scheme.field.m), marked(max(scheme.widths))
-        super().__init__(*ports, 2, selection_slots(scheme)[0], error=Out(1))
+        super().__init__(*ports, 2 + any(self._ages.values()), emits[0], error=Out(1))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         scheme = self._scheme
         slots = Slots(m, self.i, scheme.users, range(scheme.users))
-        symbol = packed(m, slots, scheme, slots.data())
         kept = slots.among(scheme.sent, "kept")
-        m.d.comb += self.o.payload.data.eq(register(m, symbol, "leader", kept))
+        symbol, waiting = packed(m, slots, scheme, slots.data()), []
+        for age in range(max(self._ages.values()) + 1):
+            waiting.append(symbol := register(m, symbol, f"waiting_{age}", kept))
+        if len(waiting) > 1:
+            due = delay(m, slots.table(self._ages, "age"), 1, "age")
+            symbol = register(m, choose(due, waiting), "leader")
+        m.d.comb += self.o.payload.data.eq(symbol)
         drive_marks(m, self, slots, selection_slots(scheme))
         return m
