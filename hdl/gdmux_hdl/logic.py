@@ -17,6 +17,13 @@ def register(m: Module, value: Value, name: str, when: Value | None = None) -> S
     return signal
 
 
+def wire(m: Module, value: Value, name: str) -> Signal:
+    """Names a wide expression, which Amaranth would otherwise spell out at each use."""
+    signal = Signal(value.shape(), name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
 def delay(m: Module, value: Value, clocks: int, name: str) -> Value:
     for stage in range(clocks):
         value = register(m, value, f"{name}_{stage + 1}")
@@ -83,7 +90,7 @@ def run_network(m: Module, network: Network, value: Value, name: str) -> Value:
 
 def any_within(m: Module, bits: Value, clocks: int, name: str) -> Value:
     """The OR of `bits`, `clocks` later: a LUT a stage, or wider stages if time is short."""
-    fan = 4
+    bits, fan = wire(m, bits, f"{name}_0"), 4
     while fan**clocks < len(bits):
         fan += 1
     for stage in range(clocks):
@@ -94,6 +101,7 @@ def any_within(m: Module, bits: Value, clocks: int, name: str) -> Value:
 
 def ones_by_nibble(m: Module, bits: Value, name: str) -> list[Value]:
     """The ones in each four bits, a clock later."""
+    bits = wire(m, bits, f"{name}_bits")
     nibbles = [bits[at : at + 4] for at in range(0, len(bits), 4)]
     return [
         register(

@@ -43,7 +43,7 @@ class Mapping:
 
     def rows(self) -> Forms:
         """The function as a matrix, which it must be."""
-        basis = from_words(identity(sum(self.inputs)), self.inputs)
+        basis = from_words(identity(sum(self.inputs)), self.inputs).astype(int)
         return transpose(to_words(self.function(basis), self.outputs), sum(self.outputs))
 
 

@@ -40,7 +40,10 @@ def cell_models(family):
     def read(name):
         return re.sub(r'`include "(.*)"', lambda match: read(match[1]), (share / name).read_text())
 
-    return "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n" + read("cells_sim.v")
+    # Icarus 11 knows neither default port values nor $error at elaboration time.
+    return "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n" + re.sub(
+        r"\$error\(.*;", "", read("cells_sim.v")
+    )
 
 
 def netlist_verilog(folder, family):
@@ -69,9 +72,9 @@ def netlist_verilog(folder, family):
 
 def port_to(text, module, name, ports, report):
     invert = "~" if board_pins(name)[1] else ""
-    signals = {"clock": "clk", "rx": "rx", "tx": "tx", "passed": "green", "failed": "red"}
+    signals = {"clock": "clock_pad", "rx": "rx", "tx": "tx", "passed": "green", "failed": "red"}
     wires = ", ".join(f".{ports[role]}({signal})" for role, signal in signals.items())
-    leds = f"wire green, red; assign {{passed, failed}} = {invert}{{green, red}};"
+    leds = f"wire clock_pad = clk; wire green, red; assign {{passed, failed}} = {invert}{{green, red}};"
     instance = f"{leds} {module} chip({wires});"
     return SimulatedPort(text, instance, round(report["clock_mhz"] * 1e6), "icarus")
 

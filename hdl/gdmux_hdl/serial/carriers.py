@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Signal, Value
 from gdmux import Scheme
 from gdmux.words import to_words
 
-from ..logic import xor
+from ..logic import wire, xor
 from ..matrices import symbol_rows
 from ..xor.forms import members
 
@@ -39,4 +39,4 @@ def carrier_planes(m: Module, scheme: Scheme, step: Value, inverse: bool) -> lis
 
     with m.If(step):
         m.d.sync += state.eq(Cat(map(following, varying)))
-    return [Cat(bits[sequence] for sequence in plane) for plane in planes]
+    return [wire(m, Cat(map(bits.get, p)), f"carrier_bit_{b}") for b, p in enumerate(planes)]

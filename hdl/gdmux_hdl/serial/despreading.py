@@ -8,7 +8,7 @@ from gdmux import Scheme
 from gdmux.field import Array
 
 from ..core import Engine, marked
-from ..logic import any_within, delay, delay_valid, register, register_each, xor
+from ..logic import any_within, delay, delay_valid, register, register_each, wire, xor
 from ..multiplier import multiply, natural_stages
 from ..xor.graph import level_for
 from .carriers import carrier_planes
@@ -38,7 +38,9 @@ class SymbolDespreader(Engine):
         m = Module()
         scheme, n = self._scheme, self._scheme.users
         slots = Slots(m, self.i, n, range(n))
-        symbol = [bit.replicate(n) for bit in slots.data()]
+        symbol = [
+            wire(m, bit.replicate(n), f"symbol_bit_{b}") for b, bit in enumerate(slots.data())
+        ]
         carriers = carrier_planes(m, scheme, slots.stepped, inverse=True)
         products = multiply(m, scheme.field, symbol, carriers, self._stages, self._effort)
         first = delay(m, slots.among([0], "first"), self._stages, "first")

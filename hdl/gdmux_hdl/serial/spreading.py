@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Module, Value
 from gdmux import Scheme
 
 from ..core import Engine, marked
-from ..logic import register, register_each
+from ..logic import register, register_each, wire
 from ..multiplier import multiply, natural_stages
 from ..xor.graph import level_for
 from .carriers import carrier_planes
@@ -42,7 +42,7 @@ class SymbolSpreader(Engine):
         scheme, field = self._scheme, self._scheme.field
         slots = Slots(m, self.i, scheme.users, [0])
         frame = slots.held()
-        symbols = [frame[bit :: field.m] for bit in range(field.m)]
+        symbols = [wire(m, frame[bit :: field.m], f"symbol_bit_{bit}") for bit in range(field.m)]
         carriers = carrier_planes(m, scheme, slots.stepped, inverse=False)
         products = multiply(m, field, symbols, carriers, self._stages, self._effort)
         m.d.comb += self.o.payload.data.eq(_total(m, products))
@@ -64,7 +64,8 @@ class BitSpreader(Engine):
         scheme = self._scheme
         slots = Slots(m, self.i, scheme.users, [0])
         bits = slots.held()
-        products = [bits & plane for plane in carrier_planes(m, scheme, slots.stepped, False)]
+        carriers = carrier_planes(m, scheme, slots.stepped, inverse=False)
+        products = [wire(m, bits & plane, f"product_bit_{b}") for b, plane in enumerate(carriers)]
         symbol = _total(m, register_each(m, _partial_sums(products, 2), "product"))
         if self._packs:
             symbol = register(m, packed(m, slots, scheme, symbol, self.depth - 2), "packed")

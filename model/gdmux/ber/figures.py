@@ -72,7 +72,7 @@ def _paper_figure(number: int, frames: int, seed: int, progress: Progress) -> Fi
             points = _simulate(scheme, modem, frames, seed, progress)
             _counted(axes, points, "line", colour, f"{words}: simulated")
         _frame(axes, TITLES[modulation], "frames with a line error, $P_E$")
-        axes.set(ylim=(1e-7, 1.5), xlim=(0, 22))
+        axes.set(ylim=(1e-7, 1.5), xlim=(-0.5, 23), xticks=_EBN0)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.suptitle(f"Figure {number}: {users} users over GF(16) (bars: 95%; ▽: no error, bound)")
     return figure
@@ -110,14 +110,14 @@ def _against_tdm(frames: int, seed: int, progress: Progress) -> Figure:
     for axes, modulation in zip(panels, MODULATIONS, strict=True):
         modem = Modem(modulation)
         tdm = [theory.tdm_errors(15, modem, value)[1] for value in _FINE]
-        axes.plot(_FINE, tdm, "k", label=f"TDM, exact: {15 / modem.bits:g} symbols a frame")
+        axes.plot(_FINE, tdm, "k", label=f"TDM, exact: {15 / modem.bits:g} symbols")
         for name in reversed(FORMATS):
             scheme = Scheme(format=name)
             points = _simulate(scheme, modem, frames, seed, progress)
             label = f"GDM {name}: {modem.symbols(scheme.line_width)} symbols"
             _counted(axes, points, "bit", _COLOURS[name], label, fmt="o-", lw=1)
         _frame(axes, TITLES[modulation], "user bit error rate")
-        axes.set(ylim=(1e-8, 1), xlim=(0, 22))
+        axes.set(ylim=(1e-8, 1), xlim=(-0.5, 23), xticks=_EBN0)
         axes.legend(loc="lower left", fontsize=8)
     figure.suptitle("15 users on one modulation, simulated (bars: 95%; ▽: no error, bound)")
     return figure

@@ -12,7 +12,8 @@ _LOWERED = str.maketrans(_RAISED, "0123456789-")
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
-        (r"(#|//|%).*", ""),
+        # A spreadsheet's error cell starts like a comment, but is a damaged value.
+        (r"(#(?!n/a|div/0!|(value|ref|num|null)!|name\?|#*[,;\t] ?\d)|//|%|^```).*", ""),
         (r"[$\"'\ufeff\u200b]|\\(?=alpha)", ""),
         (r"\*\*", "^"),
         (r"(?<=\S) ?\^ ?(?:[{(]([+-]?\d+)[})])?", r"^\1"),
@@ -78,6 +79,14 @@ class RowCutter:
             return False
         return words >= max(values, 1) or re.fullmatch(r"[\s=*_|+:-]{3,}", line) is not None
 
+    def _check_column_order(self, number: int, heading: str) -> None:
+        columns = re.findall(r"([a-z]+)[ _\[]?(\d{1,9})", heading)
+        indices = [int(index) for _, index in columns]
+        alike = len(columns) == self._length and len({name for name, _ in columns}) == 1
+        if alike and indices != sorted(indices):
+            cause = "the header's columns are out of order; the lowest number must come first"
+            raise self._source.problem(number, cause)
+
     def _with_row_ends(self, number: int, line: str) -> str:
         """Leaves a semicolon only where it ends a row, as it does in MATLAB."""
         cells = [cell for cell in map(str.strip, line.split(";")) if cell]
@@ -95,6 +104,7 @@ class RowCutter:
         """The rows that end on this line, each with the line on which it began."""
         line = _clean(raw)
         if not self.started and self._is_heading(line):
+            self._check_column_order(number, line)
             return
         filled = line.rstrip(",; \t").lstrip(" \t")
         if "\t" not in filled and _EMPTY_CELL.search(filled):
