@@ -18,16 +18,20 @@ def _port_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     return port(flags.scheme(flags.modulation(command)))
 
 
-def _connect(port: str | None, modulation: str | None, **values: Any) -> "Connection":
+def _connect(
+    port: str | None, modulation: str | None, vectors: Path | None = None, **values: Any
+) -> "Connection":
+    """Unless told otherwise, the simulated board is built to suit `vectors`."""
     from gdmux_boards import connect
+    from gdmux_sim.vectors import VectorSet
 
-    context = click.get_current_context()
-    if not (port := port or context.obj):
+    if not (port := port or click.get_current_context().obj):
         raise click.UsageError("Missing option '--port': a serial port, or `sim` for no hardware.")
+    scheme = flags.scheme_if_given(values)
+    if vectors and port == "sim":
+        scheme = scheme or VectorSet.open(vectors).options.scheme
     with printing.progress() as progress:
-        return connect(
-            port, flags.scheme_if_given(values), modulation=modulation, progress=progress
-        )
+        return connect(port, scheme, modulation=modulation, progress=progress)
 
 
 @click.group()
@@ -74,17 +78,9 @@ def selftest(as_json: bool, **values: Any) -> None:
 @flags.json
 def verify(vectors: Path | None, as_json: bool, **values: Any) -> None:
     """Check the chip against the golden model, or a vector set."""
-    if vectors and not flags.given(
-        {key: values[key] for key in ("users", "field", "poly", "format")}
-    ):
-        from gdmux_sim.vectors import VectorSet
-
-        scheme = VectorSet.open(vectors).options.scheme
-        if (values["port"] or click.get_current_context().obj) == "sim":
-            values |= scheme.arguments()
     with (
         printing.verdict(as_json),
-        _connect(**values) as connection,
+        _connect(**values, vectors=vectors) as connection,
         printing.progress() as progress,
     ):
         frames = connection.verify(vectors, progress=progress)

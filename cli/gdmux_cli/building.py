@@ -122,7 +122,7 @@ def _bench_text(report: dict[str, Any]) -> str:
     return (
         f"{printing.table(heads, map(_bench_cells, report['rows']))}\n"
         "MHz is nextpnr's estimate; on iCE40, Mbit/s and gain count it up to the rated 275.\n"
-        "gain: bits per second per logic cell, over the plain matrix's. No cells: too large to place.\n"
+        "gain: bits per second per logic cell, over the plain matrix's. -: too large to place.\n"
         f"Golden model: {', '.join(f'{rate:,} frames/s at N = {n}' for n, rate in speeds)}."
     )
 
@@ -134,7 +134,7 @@ def _bench_text(report: dict[str, Any]) -> str:
 @flags.hardware
 @click.option("--interface", type=click.Choice(("axis", "bare")), help="[default: bare, if it can]")
 @click.option("--family", type=click.Choice(("ice40", "ecp5")), help="[default: both]")
-@click.option("--all", "everything", is_flag=True, help="Every row of the docs: about 20 minutes.")
+@click.option("--all", "everything", is_flag=True, help="Every row of the docs: about 15 minutes.")
 @click.option("--seeds", type=click.IntRange(1, 25), default=3, help="Placements. [default: 3]")
 @flags.folder("Also write bench.json and bench.png there.", required=False)
 @flags.json

@@ -74,8 +74,8 @@ def port_to(text, module, name, ports, report):
     invert = "~" if board_pins(name)[1] else ""
     signals = {"clock": "clock_pad", "rx": "rx", "tx": "tx", "passed": "green", "failed": "red"}
     wires = ", ".join(f".{ports[role]}({signal})" for role, signal in signals.items())
-    leds = f"wire clock_pad = clk; wire green, red; assign {{passed, failed}} = {invert}{{green, red}};"
-    instance = f"{leds} {module} chip({wires});"
+    leds = f"wire green, red; assign {{passed, failed}} = {invert}{{green, red}};"
+    instance = f"wire clock_pad = clk; {leds} {module} chip({wires});"
     return SimulatedPort(text, instance, round(report["clock_mhz"] * 1e6), "icarus")
 
 

@@ -116,6 +116,8 @@ def test_a_damaged_first_frame_is_not_taken_for_a_header(first):
         ("# nothing\n", BITS, "holds no frames"),
         (b"01101\n\0\1\2", BITS, "line 2: this is binary"),
         ("1" * (1 << 21), BITS, "line 1: the line is longer"),
+        ("1 0 a 6 7", LINE, "α or a hex digit"),
+        ("b c d e f\n1 0 7 6 7", LINE, "line 1: value 1, 'b'"),
         ("1 0 7 6 16", LINE, "from 0 to 15"),
         ("1 0 7 6 1e99", LINE, "from 0 to 15"),
         ("0,1,2,3,4\n1,0,7,6,7", LINE, "header or a frame"),

@@ -76,7 +76,7 @@ class _Reader:
     def __init__(self, source: Source, layout: Layout) -> None:
         self._source, self._layout = source, layout
         self._limits = layout.limits
-        self._cutter = RowCutter(source, len(layout.widths))
+        self._cutter = RowCutter(source, len(layout.widths), layout.symbols)
         self._value = lru_cache(maxsize=1 << 16)(self._parse)
         self._frames = 0
 

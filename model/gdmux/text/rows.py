@@ -50,8 +50,8 @@ def _clean(line: str) -> str:
 class RowCutter:
     """Feed it every line in order. A row has `length` tokens, unless the file is at fault."""
 
-    def __init__(self, source: Source, length: int) -> None:
-        self._source, self._length = source, length
+    def __init__(self, source: Source, length: int, symbols: bool) -> None:
+        self._source, self._length, self._symbols = source, length, symbols
         self._brackets: list[tuple[str, int]] = []
         self._row: list[str] = []
         self._row_line = 0
@@ -71,6 +71,8 @@ class RowCutter:
         tokens = re.findall(r"[^\s\[\](){};,|]+", line)
         if not tokens or any(self._looks_like_bits(token) for token in tokens):
             return False
+        if self._symbols and all(re.fullmatch("[0-9a-f]", token) for token in tokens):
+            return False
         values = sum(map(is_value, tokens))
         words = sum(
             t[0].isalpha() and not is_value(t) and not _NON_VALUES.fullmatch(t) for t in tokens
@@ -80,7 +82,7 @@ class RowCutter:
         return words >= max(values, 1) or re.fullmatch(r"[\s=*_|+:-]{3,}", line) is not None
 
     def _check_column_order(self, number: int, heading: str) -> None:
-        columns = re.findall(r"([a-z]+)[ _\[]?(\d{1,9})", heading)
+        columns = re.findall(r"\b([a-z]{1,30})[ _\[]?(\d{1,9})", heading)
         indices = [int(index) for _, index in columns]
         alike = len(columns) == self._length and len({name for name, _ in columns}) == 1
         if alike and indices != sorted(indices):

@@ -25,6 +25,8 @@ def parse(token: str, field: Field) -> int:
     """The value of a lower-case token. A ValueError's text completes "<token> ..."."""
     if _HEX.fullmatch(token):
         return int(token, 16)
+    if token == "a":
+        raise ValueError("may be α or a hex digit; write a^1 or 0xa")
     if power := _POWER.fullmatch(token):
         return int(field.exp(int(power[1] or 1)))
     if not _DECIMAL.fullmatch(token):
