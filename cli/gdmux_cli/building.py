@@ -122,7 +122,8 @@ def _bench_text(report: dict[str, Any]) -> str:
     return (
         f"{printing.table(heads, map(_bench_cells, report['rows']))}\n"
         "MHz is nextpnr's estimate; on iCE40, Mbit/s and gain count it up to the rated 275.\n"
-        "gain: bits per second per logic cell, over the plain matrix's. -: too large to place.\n"
+        "gain: bits per second per logic cell, over the plain matrix's.\n"
+        "-: does not apply, or too large to place.\n"
         f"Golden model: {', '.join(f'{rate:,} frames/s at N = {n}' for n, rate in speeds)}."
     )
 
