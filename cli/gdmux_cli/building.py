@@ -92,7 +92,7 @@ def build(
         as_json,
         f"{folder / report['bitstream']}\n"
         f"{report['luts']} LUTs, {report['flip_flops']} flip-flops, {report['logic_cells']} of "
-        f"{report['logic_cells_available']} logic cells, {report['block_rams']} block RAMs\n"
+        f"{report['logic_cells_available']} logic cells; block RAMs: {report['block_rams']}\n"
         f"clock {report['clock_mhz']:g} MHz; timing met, with {report['fmax_mhz']:g} MHz by "
         "nextpnr's estimate",
     )
