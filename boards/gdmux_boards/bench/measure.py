@@ -83,8 +83,9 @@ def measure(design: Design, family: str, seeds: int) -> dict[str, Any]:
     with TemporaryDirectory(prefix="gdmux-") as name:
         folder = Path(name)
         netlist = synthesise(design, family, folder)
-        result = asdict(Area.of(netlist)) | dict.fromkeys(("logic_cells", "estimated_mhz", "mhz"))
-        if result["luts"] > _MOST_LUTS:
+        area = Area.of(netlist)
+        result = asdict(area) | dict.fromkeys(("logic_cells", "estimated_mhz", "mhz"))
+        if area.luts > _MOST_LUTS:
             return result
         _fit_pins(toolchain.top_module(netlist))
         (folder / "design.json").write_text(json.dumps(netlist))
