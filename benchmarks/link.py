@@ -3,13 +3,12 @@
 from math import comb
 
 import numpy as np
-from scipy import stats
 from scipy.optimize import brentq
 
 from gdmux import Scheme, noise
 from gdmux.ber import theory
 from gdmux.ber.model import ModelEngine
-from gdmux.ber.quantisation import fixed_point_loss
+from gdmux.ber.quantisation import fixed_point_loss, worst_tail_error
 from gdmux.ber.sweep import sweep
 from gdmux.framing import MARKER_SYMBOLS, SEARCH_ERRORS, Framing
 from gdmux.modem import MODULATIONS, Modem
@@ -24,12 +23,10 @@ rng = np.random.default_rng(0)
 
 def generator() -> None:
     sizes, chances = noise.distribution()
-    at_least, near = np.cumsum(chances[::-1])[::-1], sizes <= 6
-    ratios = np.array([at_least, at_least - chances])[:, near] / (2 * stats.norm.sf(sizes[near]))
     i, q = (noise.samples(noise.initial_states(0, axis), 2_000_000) for axis in range(2))
     print(
         f"noise: reaches {sizes.max():.2f} sigma; variance {chances @ sizes**2:.5f}; worst tail "
-        f"error to 6 sigma {np.abs(ratios - 1).max():.2%}; "
+        f"error to 6 sigma {worst_tail_error(out_to=6):.2%}; "
         f"I-Q correlation {np.corrcoef(i, q)[0, 1]:.5f}"
     )
     for modem in map(Modem, MODULATIONS):

@@ -4,16 +4,8 @@ import pytest
 from scipy import stats
 
 from gdmux import noise
+from gdmux.ber.quantisation import worst_tail_error
 from gdmux.modem import Modem
-
-
-def worst_tail_error(out_to=6):
-    """Just above and just below each value that a sample can take."""
-    sizes, chances = noise.distribution()
-    at_least = np.cumsum(chances[::-1])[::-1]
-    near = sizes <= out_to
-    ratios = np.array([at_least, at_least - chances])[:, near] / (2 * stats.norm.sf(sizes[near]))
-    return np.abs(ratios - 1).max()
 
 
 def test_exact_distribution():
@@ -21,13 +13,13 @@ def test_exact_distribution():
     assert chances.sum() == pytest.approx(1, abs=1e-12)
     assert sizes.max() >= 9
     assert chances @ sizes**2 == pytest.approx(1, abs=1e-3)
-    assert worst_tail_error() < 0.02
+    assert worst_tail_error(out_to=6) < 0.02
 
 
 def test_the_tail_check_sees_one_wrong_table_entry(monkeypatch):
     bases, slopes = noise.table()
     monkeypatch.setattr(noise, "table", lambda: (bases + 20 * (np.arange(256) == 100), slopes))
-    assert worst_tail_error() > 0.02
+    assert worst_tail_error(out_to=6) > 0.02
 
 
 def test_samples_follow_the_exact_distribution():

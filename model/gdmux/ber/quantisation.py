@@ -3,11 +3,22 @@
 from math import log10
 
 import numpy as np
+from scipy import stats
 from scipy.optimize import brentq
 
 from .. import noise
 from ..modem import Modem
 from . import theory
+
+
+def worst_tail_error(out_to: float) -> float:
+    """The noise's tails against the Gaussian's, just above and just below each value that a sample
+    can take, up to `out_to` σ."""
+    sizes, chances = noise.distribution()
+    at_least = np.cumsum(chances[::-1])[::-1]
+    near = sizes <= out_to
+    ratios = np.array([at_least, at_least - chances])[:, near] / (2 * stats.norm.sf(sizes[near]))
+    return float(np.abs(ratios - 1).max())
 
 
 def fixed_point_error(modem: Modem, sigma: float) -> float:
