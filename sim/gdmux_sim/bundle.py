@@ -13,11 +13,20 @@ from . import harness, vectors
 _FRAMES = 64
 
 
-def _vector_files(manifest: dict[str, Any]) -> dict[str, str]:
-    """The bench's memories, and their files."""
-    sides = ("input", "expected")
-    flags = [f"{side}_flags" for side in sides if manifest[f"{side}_flags"]]
-    return {f"{side}_words": f"{side}.hex" for side in sides} | {f: f"{f}.hex" for f in flags}
+def _memories(name: str, manifest: dict[str, Any]) -> list[dict[str, str]]:
+    """The bench's memories that have a file, as testbench_load.v takes them. Each is named after
+    the manifest's key that counts its words or says whether it exists."""
+    rows = [
+        ("input_words", "input", "INPUTS", "IN_BITS"),
+        ("expected_words", "expected", "OUTPUTS", "OUT_BITS"),
+        ("input_flags", "input_flags", "INPUTS", "2"),
+        ("expected_flags", "expected_flags", "OUTPUTS", "2"),
+    ]
+    return [
+        {"memory": memory, "path": f"{name}_vectors/{file}.hex", "count": count, "width": width}
+        for memory, file, count, width in rows
+        if manifest[memory]
+    ]
 
 
 def _testbench(core: Export, manifest: dict[str, Any]) -> str:
@@ -32,16 +41,7 @@ def _testbench(core: Export, manifest: dict[str, Any]) -> str:
         tie = "" if "err" in design.outputs else " = 1'b0"
         instance = harness.instance(design, signals)
         driver = harness.fill("testbench_bare.v", instance=instance, tie=tie)
-    loads = (
-        harness.fill(
-            "testbench_load.v",
-            path=f"{design.name}_vectors/{file}",
-            memory=memory,
-            count="INPUTS" if memory.startswith("input") else "OUTPUTS",
-            width={"input_words": "IN_BITS", "expected_words": "OUT_BITS"}.get(memory, 2),
-        )
-        for memory, file in _vector_files(manifest).items()
-    )
+    loads = (harness.fill("testbench_load.v", **row) for row in _memories(design.name, manifest))
     # A receiver may hunt through all of its input, and a serial core has idle slots.
     silence = manifest["input_words"] if "locked" in design.outputs else core.options.scheme.users
     return harness.fill(
@@ -60,7 +60,7 @@ def _testbench(core: Export, manifest: dict[str, Any]) -> str:
 
 def _fusesoc(core: Export, manifest: dict[str, Any]) -> str:
     name = core.design.name
-    paths = (f"{name}_vectors/{file}" for file in _vector_files(manifest).values())
+    paths = (row["path"] for row in _memories(name, manifest))
     return harness.fill(
         "fusesoc.core",
         name=name,
