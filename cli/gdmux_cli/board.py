@@ -23,12 +23,13 @@ def _connect(
 ) -> "Connection":
     """Unless told otherwise, the simulated board is built to suit `vectors`."""
     from gdmux_boards import connect
-    from gdmux_sim.vectors import VectorSet
 
     if not (port := port or click.get_current_context().obj):
         raise click.UsageError("Missing option '--port': a serial port, or `sim` for no hardware.")
     scheme = flags.scheme_if_given(values)
     if vectors and port == "sim":
+        from gdmux_sim.vectors import VectorSet
+
         scheme = scheme or VectorSet.open(vectors).options.scheme
     with printing.progress() as progress:
         return connect(port, scheme, modulation=modulation, progress=progress)
