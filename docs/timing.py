@@ -20,7 +20,7 @@ model that the bench holds the Verilog to (`python docs/timing.py`). Parameters 
 but for the serial cores, which are shown for 5 users. `-` is high, `_` is low, and `~` leaves out
 clocks in which nothing new happens."""
 
-SERIAL = ("ffft", "ifft", "select", "frobenius", "mux", "demux")
+SERIAL = [name for name, entry in CORES.items() if "arch" in entry.uses]
 COLUMNS = 28
 
 

@@ -86,19 +86,21 @@ def test_bad_boards(board, message, tmp_path, monkeypatch):
         find_board(board)
 
 
+def write_netlist(board, folder):
+    builder.prepare(folder, board, Scheme(3), None, None, effort=0)
+    toolchain.yosys("read_rtlil top.il; proc; flatten; opt_clean; write_json top.json", folder)
+
+
 @pytest.mark.parametrize("name", BOARDS)
 def test_constraints_and_port_directions(name, tmp_path):
-    board = BOARDS[name]
-    builder.prepare(tmp_path, board, Scheme(3), None, None, effort=0)
-    toolchain.yosys("read_rtlil top.il; proc; flatten; opt_clean; write_json top.json", tmp_path)
+    write_netlist(BOARDS[name], tmp_path)
     assert_pins(name, tmp_path)
 
 
 def test_the_pin_check_sees_a_wrong_led(tmp_path):
     board = BOARDS["icestick"]
     board = replace(board, pass_led=board.pass_led._replace(number=3))
-    builder.prepare(tmp_path, board, Scheme(3), None, None, effort=0)
-    toolchain.yosys("read_rtlil top.il; proc; flatten; opt_clean; write_json top.json", tmp_path)
+    write_netlist(board, tmp_path)
     with pytest.raises(AssertionError):
         assert_pins("icestick", tmp_path)
 

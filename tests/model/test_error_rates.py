@@ -16,12 +16,10 @@ from rates import assert_agrees_with_theory
 
 CASES = [
     *itertools.product([15], FORMATS, MODULATIONS),
-    *[
-        (5, "leaders", "psk8"),
-        (5, "packed", "qam16"),
-        (7, "full", "qam16"),
-        (21, "leaders", "qam16"),
-    ],
+    (5, "leaders", "psk8"),
+    (5, "packed", "qam16"),
+    (7, "full", "qam16"),
+    (21, "leaders", "qam16"),
     (73, "packed", "qpsk"),
 ]
 

@@ -1,5 +1,7 @@
 """Every core at every (m, N), with the formats and polynomials taken in turn."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,7 @@ pytestmark = pytest.mark.slow
 SIZES = [(m, n) for m in range(2, 9) for n in divisors(2**m - 1)[1:]]
 
 
+@cache
 def irreducible(m):
     """The polynomials that are not primitive come first: they are the easier to get wrong."""
     found = [f for f in range(2**m, 2 ** (m + 1)) if polynomials.is_irreducible(f, 2)]

@@ -15,7 +15,7 @@ from rates import assert_agrees_with_theory
 
 
 @cache
-def engine(users=15, format="leaders", modulation="qam16"):
+def engine(users, format, modulation):
     return RtlEngine(Scheme(users, format=format), Modem(modulation))
 
 
