@@ -2,7 +2,7 @@
 
 To record a release, install it and run `python tests/survey.py tests/release/COMMIT`. So that this
 works with any release, it imports no private name but the command and the simulated board. A record
-holds the vector sets and exports that were listed here when it was made.
+holds the vector sets, exports, boards and recordings that were listed here when it was made.
 """
 
 import inspect
@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import click
+import numpy as np
 from click.testing import CliRunner
 
 from gdmux import Scheme
@@ -41,6 +42,8 @@ REPORTS = (
     "board info --port sim --users 3",
     "board selftest --port sim --users 3",
     "board verify --port sim --users 3",
+    "receive air.cu8 --guard 4 -o heard",
+    "demodulate air.cu8 --guard 4 -o heard.txt",
 )
 VECTOR_SETS = {
     "mux": "mux --keep 1,3 --frames 4",
@@ -54,6 +57,12 @@ VECTOR_SETS = {
     "rs_decoder": "rs_decoder --n 7 --k 3 --frames 5",
     "bch_decoder": "bch_decoder --k 7 --t 2 --extended --frames 8",
     "ternary_mux": "mux --users 8 --field 9 --frames 4",
+    "paper_demux": "demux --users 3 --arch paper --frames 4",
+    "soft_link": "link --users 7 --guard 2 --soft --level 900 --frames 16",
+    "bridge_tx": "bridge_tx --users 7 --guard 4 --bytes 1 --frames 4",
+    "bridge_rx": "bridge_rx --users 7 --guard 4 --bytes 1 --frames 40",
+    "modulator": "modulator --interval 2 --frames 40",
+    "demodulator": "demodulator --interval 2 --frames 80",
 }
 # Exports that have ports which their core's default has not.
 OTHER_EXPORTS = (
@@ -64,7 +73,26 @@ OTHER_EXPORTS = (
     "link --guard 4",
     "rs_decoder --erasures",
     "rs_decoder --n 7 --k 3 --arch parallel --erasures --interface bare",
+    "demux --arch paper",
+    "receiver --guard 4 --soft",
+    "bridge_tx --bytes 2",
+    "bridge_rx --bytes 2",
 )
+# For each version of the host protocol: the scheme, and the test patterns of soft decisions.
+BOARDS = {
+    "board": (Scheme(5), None),
+    "guarded_board": (Scheme(7, guard=2), None),
+    "soft_board": (Scheme(7, guard=2), 4),
+}
+SENT = {"a.txt": b"The first user's file.\n", "b.bin": bytes(range(250, 256))}
+FRAMES = "".join(f"{' '.join(f'{number * 2731:015b}')}\n" for number in range(12))
+# Each recording: what it holds, and the options of both ends.
+RECORDINGS = {
+    "files.sigmf": (SENT, "--users 7 --guard 2 --interval 16 --sps 2"),
+    "files.cu8": (SENT, "--guard 4 --sps 2"),
+    "audio.wav": (SENT, "--users 7 --guard 2 --symbol-rate 12000 --carrier 10000"),
+    "frames.ci8": (FRAMES, "--modulation qpsk --interval 16 --sps 2"),
+}
 # Each stored file, and the command that writes it into the folder `out`.
 RESULTS = {
     "gdmux_demux.json": "export demux --users 5 -o out",
@@ -146,6 +174,7 @@ def keys(value, path=""):
 def report_keys():
     """Writes into the current folder."""
     Path("one.txt").write_text("7\n")
+    run("send one.txt --guard 4 -o air.cu8")
     return {command: keys(json.loads(run(f"{command} --json"))) for command in REPORTS}
 
 
@@ -177,12 +206,14 @@ def conversation(port):
     with patch("secrets.randbelow", return_value=0), Connection(port) as board:
         board.selftest()
         users = [[0, 1, 1, 0, 1], [1, 1, 0, 0, 0]]
+        scheme = board.info.scheme
+        line = [np.resize([first, 11], len(scheme.widths)) % scheme.field.order for first in (1, 2)]
         (point,) = board.ber([2], frames=100)
         return {
-            "scheme": board.info.scheme.arguments(),
+            "scheme": scheme.arguments(),
             "modulation": board.info.modulation,
             "line": board.encode(users).tolist(),
-            "decoded": [part.tolist() for part in board.decode([[1, 11], [2, 11]])],
+            "decoded": [part.tolist() for part in board.decode(line)],
             "noisy": board.run(users, ebn0_db=-3).tolist(),
             "counts": [
                 point[key] for key in ("frames", "line_errors", "frame_errors", "bit_errors")
@@ -190,8 +221,8 @@ def conversation(port):
         }
 
 
-def _recorded_conversation():
-    port, replies = simulated_board(Scheme(5), "qam16"), {}
+def _recorded_conversation(scheme, patterns):
+    port, replies = simulated_board(scheme, "qam16", patterns=patterns), {}
     write, read = port.write, port.read
 
     def noting_write(data):
@@ -213,16 +244,27 @@ def _lines(mapping):
     return "{\n" + ",\n".join(rows) + "\n}\n"
 
 
+def _record_signals(folder):
+    for name, content in SENT.items():
+        Path(name).write_bytes(content)
+    Path("frames.txt").write_text(FRAMES)
+    folder.mkdir(exist_ok=True)
+    for name, (content, options) in RECORDINGS.items():
+        command = f"send {' '.join(SENT)}" if content is SENT else "modulate frames.txt"
+        run(f"{command} {options} -o {folder / name}")
+
+
 def record(folder):
     (folder / "results").mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory() as scratch, chdir(scratch):
         every_port = {arguments: ports(arguments) for arguments in _exports()}
         parts = {"names": names(), "flags": flags(), "keys": report_keys(), "ports": every_port}
-        parts["board"] = _recorded_conversation()
+        parts |= {name: _recorded_conversation(*board) for name, board in BOARDS.items()}
         for name, part in parts.items():
             (folder / f"{name}.json").write_text(_lines(part))
         for name, arguments in VECTOR_SETS.items():
             run(f"vectors {arguments} -o {folder / 'vectors' / name}")
+        _record_signals(folder / "recordings")
         for name, command in RESULTS.items():
             run(command)
             (folder / "results" / name).write_bytes(Path("out", name).read_bytes())

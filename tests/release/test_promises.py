@@ -10,10 +10,24 @@ import pytest
 
 import survey
 from gdmux import GdmuxError
+from gdmux_hdl.catalog.behaviour import answer
+from gdmux_sim.vectors.sets import VectorSet
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 # They come after all released ports, so an instance that does not name them still works.
 ADDED_OUTPUTS = {"receiver": {"trusted": "outputs 1"}}
+# The same seed now gives these a better stimulus. Their stored words must pass all the same.
+NEW_STIMULUS = ("bridge_rx", "bridge_tx", "demodulator")
+
+
+def stored(pattern):
+    """What each release has of that name. A file that has not changed is there once."""
+    found = {}
+    for path in (path for release in RELEASES for path in sorted(release.glob(pattern))):
+        content = b"".join(file.read_bytes() for file in sorted(path.glob("*")) or [path])
+        name = "-".join(path.relative_to(Path(__file__).parent).parts)
+        found.setdefault(content, pytest.param(path, id=name))
+    return list(found.values())
 
 
 def recorded(release, name):
@@ -21,8 +35,7 @@ def recorded(release, name):
 
 
 @pytest.fixture(params=RELEASES, ids=lambda release: release.name)
-def release(request, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def release(request):
     return request.param
 
 
@@ -89,40 +102,63 @@ def test_a_lost_flag_or_choice_is_noticed():
 
 
 @pytest.mark.slow
-def test_json_keys(release):
+def test_json_keys(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     new = survey.report_keys()
-    for command, old in recorded(release, "keys").items():
-        assert set(old) - set(new[command]) == set(), command
+    for release in RELEASES:
+        for command, old in recorded(release, "keys").items():
+            assert set(old) - set(new[command]) == set(), command
 
 
 @pytest.mark.parametrize(
-    "wanted", ["demux", pytest.param("", marks=pytest.mark.slow)], ids=["demux", "all"]
+    "arguments",
+    [
+        pytest.param(arguments, marks=[] if arguments == "demux" else pytest.mark.slow)
+        for arguments in {key: None for release in RELEASES for key in recorded(release, "ports")}
+    ],
 )
-def test_ports_and_their_order(release, wanted):
-    exports = {a: ports for a, ports in recorded(release, "ports").items() if a.startswith(wanted)}
-    assert exports
-    for arguments, ports in exports.items():
-        expected = ports | ADDED_OUTPUTS.get(arguments.split()[0], {})
-        assert list(survey.ports(arguments).items()) == list(expected.items()), arguments
+def test_ports_and_their_order(arguments, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    new = list(survey.ports(arguments).items())
+    for old in filter(None, (recorded(release, "ports").get(arguments) for release in RELEASES)):
+        assert new == list((old | ADDED_OUTPUTS.get(arguments.split()[0], {})).items())
 
 
-@pytest.mark.parametrize(
-    "folder",
-    [folder for release in RELEASES for folder in sorted(release.glob("vectors/*"))],
-    ids=lambda folder: f"{folder.parent.parent.name}-{folder.name}",
-)
-def test_stored_vectors_are_the_models_and_the_hardwares(folder, gdmux):
-    arguments = survey.VECTOR_SETS[folder.name]
-    assert "PASS" in gdmux("sim", arguments.split()[0], "--effort 0 --vectors", folder).stdout
+@pytest.mark.parametrize("folder", stored("vectors/*"))
+def test_stored_vectors_are_the_models(folder, gdmux):
     assert "PASS" in gdmux("check", folder, folder / "expected.hex").stdout
-    gdmux("vectors", arguments, "-o again")
-    for old in folder.glob("*.hex"):
-        assert Path("again", old.name).read_text() == old.read_text()
-    assert recorded(folder, "manifest") == recorded(Path("again"), "manifest")
+    vectors = VectorSet.open(folder)
+    given, expected = (vectors.beats(side, 10_000) for side in ("input", "expected"))
+    assert len({beat.data for beat in expected}) > 2
+    vectors.check_beats("the model", answer(vectors.entry.behaviour(vectors.options), given))
+    if folder.name not in NEW_STIMULUS:
+        gdmux("vectors", survey.VECTOR_SETS[folder.name], "-o again")
+        for old in folder.glob("*.hex"):
+            assert Path("again", old.name).read_text() == old.read_text()
+        assert recorded(folder, "manifest") == recorded(Path("again"), "manifest")
 
 
-def test_a_damaged_stored_set_is_noticed(release, gdmux):
-    shutil.copytree(release / "vectors/mux", "set")
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", stored("vectors/*"))
+def test_stored_vectors_are_the_hardwares(folder, gdmux):
+    core = recorded(folder, "manifest")["core"]
+    assert "PASS" in gdmux("sim", core, "--effort 0 --vectors", folder).stdout
+
+
+@pytest.mark.parametrize("path", stored("recordings/*"))
+def test_stored_recordings_are_received_whole(path, gdmux):
+    content, options = survey.RECORDINGS[path.name]
+    # SigMF carries its own.
+    options = "" if path.suffix == ".sigmf" else options
+    if content is survey.FRAMES:
+        assert gdmux("demodulate", path, options).stdout == content
+    else:
+        gdmux("receive", path, options, "-o heard")
+        assert {file.name: file.read_bytes() for file in Path("heard").iterdir()} == content
+
+
+def test_a_damaged_stored_set_is_noticed(gdmux):
+    shutil.copytree(RELEASES[0] / "vectors/mux", "set")
     words = Path("set/expected.hex").read_text().split()
     Path("set/expected.hex").write_text("\n".join(reversed(words)))
     gdmux("sim mux --vectors set", status=1)
@@ -137,17 +173,18 @@ def test_a_damaged_stored_set_is_noticed(release, gdmux):
         for name in survey.RESULTS
     ],
 )
-def test_result_files_keep_their_version_and_every_field(release, gdmux, name):
+def test_result_files_keep_their_version_and_every_field(gdmux, name):
     gdmux(survey.RESULTS[name])
-    texts = [(folder / name).read_text() for folder in (release / "results", Path("out"))]
-    if name.endswith(".csv"):
-        old, new = (next(csv.DictReader(text.splitlines())) for text in texts)
-        assert list(new)[: len(old)] == list(old)
-        assert new["bit_errors"] == old["bit_errors"]
-    else:
-        old, new = map(json.loads, texts)
-        assert set(survey.keys(old)) - set(survey.keys(new)) == set()
-    assert new["format_version"] == old["format_version"]
+    for release in RELEASES:
+        texts = [(folder / name).read_text() for folder in (release / "results", Path("out"))]
+        if name.endswith(".csv"):
+            old, new = (next(csv.DictReader(text.splitlines())) for text in texts)
+            assert list(new)[: len(old)] == list(old)
+            assert new["bit_errors"] == old["bit_errors"]
+        else:
+            old, new = map(json.loads, texts)
+            assert set(survey.keys(old)) - set(survey.keys(new)) == set()
+        assert new["format_version"] == old["format_version"]
 
 
 class RecordedBoard:
@@ -172,8 +209,9 @@ class RecordedBoard:
         self._replies = {}
 
 
-def test_the_host_drives_a_released_board(release):
-    board = recorded(release, "board")
+@pytest.mark.parametrize("path", stored("*board.json"))
+def test_the_host_drives_a_released_board(path):
+    board = json.loads(path.read_text())
     assert survey.conversation(RecordedBoard(board["replies"])) == board["learnt"]
     board["replies"].popitem()
     with pytest.raises(GdmuxError, match="stopped answering"):
