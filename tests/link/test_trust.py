@@ -18,7 +18,7 @@ from gdmux_sim import Golden
 from gdmux_sim.bench import scenarios
 from gdmux_sim.bench.cycles import Traffic
 from gdmux_sim.bench.subject import Subject
-from support import exported
+from support import edited, exported
 
 GUARDED = {"guard": 4, "interval": 16}
 
@@ -31,8 +31,8 @@ class Line:
         self.block, widths = self.options.framing.block_symbols, self.options.scheme.user_widths
         shape = blocks * self.options.interval, len(widths)
         self.users = np.random.default_rng(0).integers(0, 2 ** widths[0], shape)
-        values.pop("correct", None)
-        self.points = self.options.modem.signed(Golden("transmitter", **values).answer(self.users))
+        transmitter = Golden("transmitter", **values | dict.fromkeys(("correct", "soft")))
+        self.points = self.options.modem.signed(transmitter.answer(self.users))
         self._chain = CORES["receiver"].behaviour(self.options)
 
     def beats(self, points):
@@ -84,6 +84,35 @@ def test_too_little_gain_is_not_trusted():
     assert (len(right), trusted.any()) == (48, False)
 
 
+def amplified(line, gain):
+    """As by an amplifier that clips. `gain` may be a pair, for I and Q."""
+    full_scale = 2 ** (line.options.iq_bits - 1)
+    return np.clip(np.rint(line.points * gain).astype(int), -full_scale, full_scale - 1)
+
+
+@pytest.mark.parametrize("modulation", MODULATIONS)
+@pytest.mark.parametrize(
+    "scheme",
+    [{"format": "packed"}, {"guard": 2}, {"guard": 2, "soft": True}, {"iq_bits": 6}],
+    ids=str,
+)
+def test_no_gain_gives_a_wrong_frame_that_is_trusted(scheme, modulation):
+    line = line_of(2, users=7, interval=4, modulation=modulation, **scheme)
+    for gain in (0.004, 0.3, 0.66, 2, 2.1, 3, 50):
+        right, _, trusted = line.hear(amplified(line, gain)).reshape(3, -1)
+        assert not (trusted & ~right).any(), gain
+    for gain in (0.75, 1.6) if modulation == "qam16" else (0.5, 3):
+        assert line.hear(amplified(line, gain))[[0, 2]].tolist() == [[True] * 8] * 2, gain
+
+
+@pytest.mark.parametrize("gain", [2.1, (2.1, 1), (1, 2.1)], ids=str)
+def test_too_much_gain_gives_wrong_frames_without_a_flag_and_none_is_trusted(gain):
+    line = line_of(3, **GUARDED)
+    right, error, trusted = line.hear(amplified(line, gain))
+    assert (~right & ~error).any()
+    assert not trusted.any()
+
+
 def test_swapped_i_and_q_do_not_show_in_the_marker():
     line = line_of(3, interval=4, format="packed")
     right, _, trusted = line.hear(line.points[:, ::-1])
@@ -103,8 +132,17 @@ def die(points, at):
     return np.where(np.arange(len(points))[:, None] < at, points, 0)
 
 
-@pytest.mark.parametrize("fault", [lose_three, add_one, die])
-@pytest.mark.parametrize("guard", [2, 4])
+@pytest.mark.parametrize(
+    ("guard", "fault"),
+    [
+        (2, lose_three),
+        (4, die),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in ((2, add_one), (2, die), (4, lose_three), (4, add_one))
+        ),
+    ],
+)
 def test_a_slip_or_a_dead_line_costs_under_one_wrong_trusted_frame(guard, fault):
     line, unflagged, vouched = line_of(4, guard=guard, interval=16), [], []
     for at in range(line.block, 2 * line.block, 11):
@@ -127,6 +165,8 @@ def spoiled_marker(line, symbols, factors):
     [
         (OFF_POINT_SYMBOLS, [1, -1], True),
         (OFF_POINT_SYMBOLS + 1, [1, -1], False),
+        (OFF_POINT_SYMBOLS, [1, 2], True),
+        (OFF_POINT_SYMBOLS + 1, [2, 1], False),
         (8, [-1, -1], True),
         (9, [-1, -1], False),
     ],
@@ -160,9 +200,13 @@ def test_two_corrections_in_a_row_count_where_most_random_frames_pass(guard, kep
 def eventful(line):
     """Segments with every kind of evidence, under every kind of stall."""
     rng, points = np.random.default_rng(1), line.points.copy()
+    # On I and Q. Each takes a marker's symbol off its point in another way.
+    factors = [[1, -1], [2, 1], [1, 2]]
+    if line.options.modulation == "psk8":
+        factors = [[-1, 1], [0.004, 0.004], [0.006, 0.006]]
     for block, start in enumerate(range(0, len(points), line.block)):
         off_point = rng.permutation(MARKER_SYMBOLS)[: OFF_POINT_SYMBOLS + block % 2]
-        points[start + off_point] *= [-1, 1] if line.options.modulation == "psk8" else [1, -1]
+        points[start + off_point] = points[start + off_point] * factors[block // 3]
         if block % 4 == 2:
             points[start + rng.integers(MARKER_SYMBOLS, line.block, 6)] *= -1
     beats = line.beats(lose_three(points, 5 * line.block - 9))
@@ -174,10 +218,11 @@ def eventful(line):
     "values",
     [
         {"users": 3, "interval": 3},
-        {"users": 7, "guard": 2, "interval": 5, "effort": 0},
         *(
             pytest.param(values, marks=pytest.mark.slow)
             for values in (
+                {"users": 7, "guard": 2, "interval": 5, "effort": 0},
+                {"users": 5, "guard": 2, "interval": 2, "soft": True, "iq_bits": 7},
                 {"guard": 4, "interval": 4, "correct": 1},
                 {"users": 5, "interval": 2, "modulation": "psk8"},
                 {"users": 3, "interval": 2, "modulation": "bpsk"},
@@ -195,7 +240,16 @@ def test_the_bench_catches_a_receiver_that_trusts_all():
     values = {"users": 3, "interval": 3}
     core = wrapped(exported("receiver", **values), "assign trusted = m_axis_tvalid;", trusted="")
     with pytest.raises(GdmuxError, match="trusted: expected 0x0, seen 0x1"):
-        Subject(core).run(eventful(line_of(9, **values)))
+        Subject(core).run(eventful(line_of(9, **values))[:1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("axis", ["2'h1", "2'h2"])
+def test_the_bench_catches_a_receiver_that_sees_too_much_gain_on_one_axis_only(axis):
+    values = {"users": 3, "interval": 3}
+    core = edited(exported("receiver", **values), "|too_large_1", f"|(too_large_1 & {axis})")
+    with pytest.raises(GdmuxError, match="trusted: expected 0x0, seen 0x1"):
+        Subject(core).run(eventful(line_of(9, **values))[:1])
 
 
 @pytest.mark.slow
@@ -208,6 +262,7 @@ def test_the_bench_catches_a_queue_that_is_too_short(monkeypatch):
         Subject(export(CORES["receiver"], line.options)).run(eventful(line))
 
 
+@pytest.mark.slow
 def test_sim_lists_trusted(gdmux, tmp_path):
     line = line_of(3, users=3, interval=2)
     points = line.options.modem.unsigned(spoiled_marker(line, 32, [1, -1]))

@@ -112,19 +112,18 @@ def channel(options: Options) -> Slotted:
 
 
 @dataclass(frozen=True)
-class Framed:
-    """The framer, from line words to labels, or the deframer, the other way."""
+class Framer:
+    """From line words to labels."""
 
     framing: Framing
-    transmits: bool
 
     @property
     def i(self) -> Port:
-        return Port((self.framing.line_width if self.transmits else self.framing.modem.bits,))
+        return Port((self.framing.line_width,))
 
     @property
     def o(self) -> Port:
-        return Framed(self.framing, not self.transmits).i
+        return Port((self.framing.modem.bits,))
 
     @property
     def period(self) -> int:
@@ -132,13 +131,55 @@ class Framed:
 
     def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
         words, framing = [beat.data for beat in beats], self.framing
-        if not self.transmits:
-            return framing.receive(words)
         return framing.transmit(from_words(words, [framing.modem.bits] * framing.frame_symbols))
 
 
+@dataclass(frozen=True)
+class Deframer:
+    """From labels to line words. If `i` has soft bits between a label and its range flag, it
+    gives each label with them instead, and with a bit above for a frame's first."""
+
+    framing: Framing
+    i: Port
+
+    @property
+    def _soft_bits(self) -> int:
+        return self.i.width - self.framing.modem.bits - 1
+
+    @property
+    def o(self) -> Port:
+        return self.i if self._soft_bits else Port((self.framing.line_width,))
+
+    @property
+    def period(self) -> int:
+        return self.framing.frame_symbols
+
+    def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
+        bits, top = self.framing.modem.bits, self.i.width - 1
+        labels = [beat.data >> top << bits | beat.data % 2**bits for beat in beats]
+        if not self._soft_bits:
+            yield from self.framing.receive(labels)
+            return
+        soft_mask = 2**top - 2**bits
+        tracked = self.framing.track(labels)
+        for beat, (slot, label, clean, locked) in zip(beats, tracked, strict=True):
+            word = (slot == 0) << top | beat.data & soft_mask | label
+            yield Step(True, None if slot is None else Beat(word, trusted=clean), locked)
+
+
+def _up_to_frames(options: Options, slicing: Slotted) -> list[Behaviour]:
+    """A hard or soft slicer with the range flag above its word, and then the deframer."""
+    modem, flagged = options.modem, Port((*slicing.o.widths, 1))
+
+    def with_flag(points: Array) -> Array:
+        flags = modem.is_out_of_range(modem.signed(points))
+        return np.column_stack([slicing.function(points), flags])
+
+    return [replace(slicing, function=with_flag, o=flagged), Deframer(options.framing, flagged)]
+
+
 def transmitter(options: Options) -> list[Behaviour]:
-    return [*word_mux(options), Framed(options.framing, transmits=True), mapper(options)]
+    return [*word_mux(options), Framer(options.framing), mapper(options)]
 
 
 def _beside_marker_news(beats: Sequence[Beat], steps: list[Step]) -> list[Step]:
@@ -162,11 +203,10 @@ def receiver(options: Options) -> list[Behaviour]:
     wary = is_easily_fooled(options.scheme, options.limit)
     if chase := options.chase:
         decoder = replace(soft.decoder(chase), amend=partial(_vouching, chase.slots, wary))
-        return [soft.demapper(chase), soft.SoftFramed(options.framing), soft.slipping(decoder)]
+        return [*_up_to_frames(options, soft.demapper(chase)), soft.slipping(decoder)]
     *splitter, demux = word_demux(options)
     return [
-        slicer(options),
-        Framed(options.framing, transmits=False),
+        *_up_to_frames(options, slicer(options)),
         *(replace(part, amend=_beside_marker_news) for part in splitter),
         replace(demux, amend=partial(_vouching, demux.i.beats_per_frame, wary)),
     ]

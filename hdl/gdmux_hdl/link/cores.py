@@ -29,6 +29,7 @@ from ..multiplex.guarded.limits import scheme_limit
 from ..multiplex.matrices import require_hardware
 from .ends import most_frames_inside, word_demux, word_mux
 from .framing import Deframer, Framer
+from .level_check import LevelCheckBlock
 from .modem import DegearboxEngine, GearboxEngine, MapperBlock, SlicerBlock
 from .noise import ChannelBlock, NoiseEngine
 from .soft.decoder import ChaseEngine
@@ -175,7 +176,7 @@ class Receiver(Core):
         framing = Framing(modem, scheme.line_width, interval)
         self._deframer = Deframer(framing, len(slicer.o) - modem.bits)
         self._monitor = TrustMonitor(capacity, is_easily_fooled(scheme, limit))
-        super().__init__(slicer, self._deframer, demux, trusted=Out(1))
+        super().__init__(LevelCheckBlock(slicer, modem), self._deframer, demux, trusted=Out(1))
 
     def elaborate(self, platform: object) -> Module:
         """The chain, with the trust monitor beside its demux."""

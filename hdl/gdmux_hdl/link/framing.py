@@ -102,29 +102,30 @@ def _on_points(m: Module, framing: Framing, label: Value, when: Value) -> Value:
 class Deframer(Engine):
     """Finds the markers, descrambles, and gathers line words.
 
-    With `soft_bits` above each label, it gathers nothing. It gives each label of a frame with those
-    bits, and with one more that marks a frame's first. Either way `news` belongs to the beat on
-    `o`, if that `ends` a frame.
+    The top bit of `i` says that the label's point was out of range. With `soft_bits` between the
+    two, it gathers nothing. It gives each label of a frame with those bits, and with one more that
+    marks a frame's first. Either way `news` belongs to the beat on `o`, if that `ends` a frame.
     """
 
     def __init__(self, framing: Framing, soft_bits: int = 0) -> None:
         self._framing = framing
         self.news = Signal(MARKER_NEWS, reset_less=True)
         self.ends = Signal(name="ends", reset_less=True) if soft_bits else Const(1)
-        taken = framing.modem.bits + soft_bits
+        taken = framing.modem.bits + soft_bits + 1
         given, gathering = (
-            (taken + 1, 0) if soft_bits else (framing.line_width, framing.frame_symbols - 1)
+            (taken, 0) if soft_bits else (framing.line_width, framing.frame_symbols - 1)
         )
         super().__init__(taken, given, 5, MARKER_SYMBOLS + gathering, locked=Out(1))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         framing = self._framing
-        hard, soft = self.i.payload[: framing.modem.bits], self.i.payload[framing.modem.bits :]
+        word, bits = self.i.payload, framing.modem.bits
+        hard, soft, out_of_range = word[:bits], word[bits:-1], word[-1]
         errors = _marker_errors(m, hard[0], self.i.valid)
         found = register(m, errors <= SEARCH_ERRORS, "found")
         plausible = register(m, errors <= TRACK_ERRORS, "plausible")
-        on_points = _on_points(m, framing, hard, self.i.valid)
+        on_points = _on_points(m, framing, Cat(hard, out_of_range), self.i.valid)
         valid = delay_valid(m, self.i.valid, 4)
         label = delay(m, hard, 4, "label")
 

@@ -103,10 +103,10 @@ class Framing:
             yield Step(True, frame, locked)
 
     def track(self, labels: Iterable[int]) -> Iterator[Tracked]:
-        """The place of each label."""
+        """The place of each label. A bit above one says that its point was out of range."""
         heard = np.fromiter(labels, np.uint8)
         position, clean, locked = MarkerTracker(self).feed(heard)
-        plain, size = heard ^ self.scrambling[position], self.frame_symbols
+        plain, size = heard % 2**self.modem.bits ^ self.scrambling[position], self.frame_symbols
         columns = position.tolist(), plain.tolist(), clean.tolist(), locked.tolist()
         for at, label, is_clean, is_locked in zip(*columns, strict=True):
             slot = at % size if at >= 0 else None
@@ -128,7 +128,8 @@ class MarkerTracker:
     """Finds the markers in labels that come in pieces of any length.
 
     A marker is found by each label's first bit alone. It is *clean* if it was not missed and the
-    other bits are right too, which they are not if Q is inverted or the gain far too low.
+    other bits are right too, which they are not if Q is inverted or 16-QAM's gain too low. Other
+    wrong gains show in one more bit above the label, for a point that was out of range.
     """
 
     def __init__(self, framing: Framing) -> None:

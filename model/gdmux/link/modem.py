@@ -17,6 +17,14 @@ MODULATIONS = tuple(_BITS)
 TITLES = {"bpsk": "BPSK", "qpsk": "QPSK", "psk8": "8-PSK", "qam16": "16-QAM"}
 IQ_BITS = 12
 
+# With both I and Q smaller than this, rounding moves 8-PSK's points across the diagonals.
+LEAST_PSK8_SIZE = 2
+
+
+def size_of(values: Array) -> Array:
+    """Like the hardware, it takes −1 − x for the size of a negative x."""
+    return np.where(values < 0, ~values, values)
+
 
 @dataclass(frozen=True)
 class Modem:
@@ -95,6 +103,11 @@ class Modem:
         """Between 16-QAM's inner and outer levels, in fixed point."""
         return 2 * round(self.unit / 10**0.5)
 
+    @property
+    def overrange(self) -> int:
+        """What 16-QAM's outer level is at a gain of 5/3. At 2, the inner crosses the `border`."""
+        return 5 * self.border // 2
+
     @cached_property
     def fixed_points(self) -> Array:
         """The signed I and Q of each label."""
@@ -102,10 +115,16 @@ class Modem:
         return np.rint(np.stack([self.points.real, self.points.imag], 1) * scale).astype(int)
 
     def slice(self, iq: Array) -> Array:
-        """The slicer. Like the hardware, it takes −1 − x for the size of a negative x."""
+        """The slicer."""
         i, q = iq[..., 0], iq[..., 1]
-        sizes = np.where(i < 0, ~i, i), np.where(q < 0, ~q, q)
-        return self._decide(i < 0, q < 0, *sizes, self.border)
+        return self._decide(i < 0, q < 0, size_of(i), size_of(q), self.border)
+
+    def is_out_of_range(self, iq: Array) -> Array:
+        """Whether each point's size speaks of a gain at which the slicer fails."""
+        size = size_of(iq).max(axis=-1)
+        if self.modulation == "qam16":
+            return size >= self.overrange
+        return size < (LEAST_PSK8_SIZE if self.modulation == "psk8" else 0)
 
     def signed(self, words: Array) -> Array:
         half = 1 << self.iq_bits - 1

@@ -8,7 +8,7 @@ reliabilities so measures how much farther from the received points another word
 import numpy as np
 
 from ...algebra.field import Array
-from ..modem import Modem
+from ..modem import Modem, size_of
 
 RELIABILITY_BITS = 4
 SUREST = 2**RELIABILITY_BITS - 1
@@ -22,20 +22,15 @@ def scale_shift(modem: Modem) -> int:
     return modem.iq_bits - 3 - _SCALE_BITS[modem.modulation]
 
 
-def _size(values: Array) -> Array:
-    """As in the slicer, a negative x has the size −1 − x."""
-    return np.where(values < 0, ~values, values)
-
-
 def of_fixed_points(modem: Modem, iq: Array) -> Array:
     """From rows of signed I and Q to a row of reliabilities each, as the hardware gives them."""
-    i, q = _size(iq[..., 0]), _size(iq[..., 1])
+    i, q = size_of(iq[..., 0]), size_of(iq[..., 1])
     if modem.modulation == "psk8":
         # Three quarters stand for 1/√2.
-        gap = _size(i - q)
+        gap = size_of(i - q)
         distances = [q, i, gap - (gap >> 2)]
     else:
-        distances = [i, q, _size(i - modem.border), _size(q - modem.border)][: modem.bits]
+        distances = [i, q, size_of(i - modem.border), size_of(q - modem.border)][: modem.bits]
     shift = scale_shift(modem)
     scaled = np.stack(distances, axis=-1) << max(-shift, 0) >> max(shift, 0)
     return np.minimum(scaled, SUREST).astype(np.uint8)
