@@ -66,6 +66,14 @@ def frames_to_lock(offset: int, inverted: int) -> float:
     return float(np.count_nonzero(locked == 0) / BRIDGE.frame_clocks)
 
 
+def frames_unlocked_by_cut(frames: int) -> float:
+    sent = BRIDGE.line.encode(np.zeros((2 * MOST_FRAMES_TO_LOCK, PINS), np.uint8))
+    start = 20
+    sent[start : start + frames] = 0
+    locked = received(wire.sampled(sent.reshape(-1), 4))["locked"][start * BRIDGE.frame_clocks :]
+    return float(np.count_nonzero(locked == 0) / BRIDGE.frame_clocks)
+
+
 def burst_costs(trials: int) -> tuple[int, int]:
     """Of so many bursts of random samples, each within a symbol: how many cost a frame, and how
     many the lock."""
@@ -93,6 +101,7 @@ print(f"ppm, without jitter: {found}")
 
 waits = [frames_to_lock(*each) for each in product(range(FRAME_BITS), (0, 1))]
 print(f"frames to lock: {np.mean(waits):.0f} on average, {max(waits):.0f} at most")
+print(f"a cut of 5 frames costs the lock for {frames_unlocked_by_cut(5):.0f}")
 print("of 2000 bursts, {} cost a frame and {} the lock".format(*burst_costs(2000)))
 slowest = 2 * BRIDGE.frame_clocks + BridgeTx().latency + BridgeRx().latency
 print(f"a pin's change arrives within {slowest} clocks, {slowest / BRIDGE.frame_clocks:.2f} frames")

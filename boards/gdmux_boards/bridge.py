@@ -79,4 +79,5 @@ def build_bridge_in(
         },
         "baud": BAUD,
         "wiring": wiring(header),
+        "warnings": bridge.warnings,
     }

@@ -140,6 +140,8 @@ def build(
             programmer_options=programmer_options,
             progress=progress,
         )
+    for warning in report.get("warnings", ()):
+        printing.note(f"Warning: {warning}")
     printing.report(
         report,
         as_json,

@@ -23,4 +23,6 @@ def export(
         result = gdmux_sim.export(
             core, folder, interface=interface, name=name, progress=progress, **values
         )
+    for warning in result.description["warnings"]:
+        printing.note(f"Warning: {warning}")
     printing.report(result.description, as_json, "\n".join(map(str, result.files)))

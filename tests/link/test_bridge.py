@@ -1,4 +1,4 @@
-"""What the bridge must stand. Each line goes through the receiver's Verilog and its model."""
+"""What the bridge must stand. The slow suite also holds the Verilog to the model on each line."""
 
 from itertools import product
 
@@ -8,9 +8,11 @@ import pytest
 from gdmux import GdmuxError
 from gdmux.link.bridge import wire
 from gdmux_hdl.catalog.behaviour import spans
+from gdmux_hdl.catalog.table import CORES
 from gdmux_sim import simulate
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.simulators.bulk import push
+from gdmux_sim.vectors.stimulus import random_frames
 from gdmux_synth.proof import bridge as proofs
 from gdmux_synth.proof.prover import Prover
 from support import edited, exported
@@ -30,13 +32,22 @@ def answer(core, inputs):
     model = core.clocked
     frames = push(core, np.hstack([inputs[name] for name in model.inputs]), "verilator").frames
     seen = {name: frames[:, at] for name, at in spans(model.outputs).items()}
-    predicted = model.function(inputs)
-    assert all(np.array_equal(seen[name], predicted[name]) for name in seen)
+    expected = predicted(core, inputs)
+    assert all(np.array_equal(seen[name], expected[name]) for name in seen)
     return seen
 
 
-def receive(line):
-    return answer(receiver(), {"line": line[:, None]})
+def predicted(core, inputs):
+    return core.clocked.function(inputs)
+
+
+@pytest.fixture(params=[predicted, pytest.param(answer, marks=pytest.mark.slow)])
+def run(request):
+    return request.param
+
+
+def receive(line, run=answer):
+    return run(receiver(), {"line": line[:, None]})
 
 
 def numbers(bits):
@@ -94,31 +105,32 @@ def test_clocks_apart_with_jitter(ppm, kind):
         assert not ports["corrected"].any()
 
 
-def test_clocks_far_apart_do_lose_frames():
+def test_clocks_far_apart_do_lose_frames(run):
     rng = np.random.default_rng(0)
     sent = users("random", 100, rng)
+    ports = receive(on_the_wire(frames_of(sent), rng, 50_000), run)
     with pytest.raises(AssertionError):
-        assert_nothing_is_lost(receive(on_the_wire(frames_of(sent), rng, 50_000)), sent)
+        assert_nothing_is_lost(ports, sent)
 
 
 @pytest.mark.parametrize("kind", ["random", "zeros"])
-def test_every_single_wrong_symbol_one_frame_after_another(kind):
+def test_every_single_wrong_symbol_one_frame_after_another(kind, run):
     rng = np.random.default_rng(1)
     errors = np.zeros((20 + 15 * 15 + 1, 15, 4), np.uint8)
     for frame, (place, value) in enumerate(product(range(15), range(1, 16)), 20):
         errors[frame, place] = [value >> bit & 1 for bit in range(4)]
     sent = users(kind, len(errors), rng)
-    ports = receive(on_the_wire(np.append(0, frames_of(sent) ^ errors.reshape(-1, 60)), rng))
+    ports = receive(on_the_wire(np.append(0, frames_of(sent) ^ errors.reshape(-1, 60)), rng), run)
     assert_nothing_is_lost(ports, sent)
     assert ports["corrected"].sum() == 15 * 15
 
 
-def test_a_frame_beyond_correction_leaves_the_pins_and_four_make_them_safe():
+def test_a_frame_beyond_correction_leaves_the_pins_and_four_make_them_safe(run):
     rng = np.random.default_rng(2)
     sent, wrong = users("random", 50, rng), np.zeros(50, int)
     wrong[[20, 25, 26, 27, 35, 36, 37, 38]] = 2, 3, 4, 5, 6, 2, 2, 2
     frames = wire.with_wrong_symbols(frames_of(sent), wrong, 4, rng)
-    ports = receive(wire.sampled(frames.reshape(-1), 4))
+    ports = receive(wire.sampled(frames.reshape(-1), 4), run)
     # Half a frame after each frame's end.
     pins = numbers(ports["pins"][FRAME_CLOCKS * 3 // 2 :: FRAME_CLOCKS]).tolist()
     own = numbers(sent[:, 9:]).tolist()
@@ -140,14 +152,18 @@ FAULTS = {
 
 
 @pytest.mark.parametrize(
-    "kind", ["random", *(pytest.param(k, marks=pytest.mark.slow) for k in ("still", "zeros"))]
+    ("kind", "run"),
+    [
+        ("random", predicted),
+        *(pytest.param(k, answer, marks=pytest.mark.slow) for k in ("random", "still", "zeros")),
+    ],
 )
 @pytest.mark.parametrize("fault", FAULTS)
-def test_it_comes_back_by_itself_and_shows_no_wrong_value(fault, kind):
+def test_it_comes_back_by_itself_and_shows_no_wrong_value(fault, kind, run):
     rng = np.random.default_rng(3)
     sent = users(kind, 40 + BACK_WITHIN, rng)
     bits, at = np.append(0, frames_of(sent)), 20 * FRAME_BITS + rng.integers(FRAME_BITS)
-    ports = receive(on_the_wire(np.append(bits[:at], FAULTS[fault](bits[at:], rng)), rng))
+    ports = receive(on_the_wire(np.append(bits[:at], FAULTS[fault](bits[at:], rng)), rng), run)
     locked = ports["locked"][:, 0]
     assert changes(locked.astype(int)) == [0, 1, 0, 1]
     assert locked[(20 + BACK_WITHIN) * FRAME_CLOCKS :].all()
@@ -171,19 +187,19 @@ def test_a_receiver_out_of_reset_locks_from_any_offset(kind):
         assert changes(numbers(ports["pins"])) == [SAFE, numbers(sent[0, 9:])]
 
 
-def transmit(clocks, pins, rng):
+def transmit(clocks, pins, rng, run):
     inputs = {"pins": pins, "s_axis_tdata": rng.integers(0, 2, (clocks, 8), np.uint8)}
     inputs["s_axis_tvalid"] = rng.integers(0, 2, (clocks, 1), np.uint8)
-    ports = answer(exported("bridge_tx", **SHARED), inputs)
+    ports = run(exported("bridge_tx", **SHARED), inputs)
     taken = (ports["s_axis_tready"] & inputs["s_axis_tvalid"])[:, 0] == 1
     return ports["line"][:, 0], numbers(inputs["s_axis_tdata"][taken]).tolist()
 
 
-def test_from_end_to_end_across_a_reset_of_the_transmitter():
+def test_from_end_to_end_across_a_reset_of_the_transmitter(run):
     rng, clocks = np.random.default_rng(5), BACK_WITHIN * FRAME_CLOCKS + 150
-    first, _ = transmit(clocks, np.ones((clocks, 23), np.uint8), rng)
-    second, taken = transmit(clocks, np.zeros((clocks, 23), np.uint8), rng)
-    ports = receive(np.append(first, second))
+    first, _ = transmit(clocks, np.ones((clocks, 23), np.uint8), rng, run)
+    second, taken = transmit(clocks, np.zeros((clocks, 23), np.uint8), rng, run)
+    ports = receive(np.append(first, second), run)
     assert changes(numbers(ports["pins"])) == [SAFE, 2**23 - 1, SAFE, 0]
     given = numbers(ports["m_axis_tdata"][ports["m_axis_tvalid"][:, 0] == 1]).tolist()
     assert any(
@@ -191,14 +207,15 @@ def test_from_end_to_end_across_a_reset_of_the_transmitter():
     )
 
 
-def test_a_pins_change_arrives_within_three_frames_whenever_it_comes():
+def test_a_pins_change_arrives_within_three_frames_whenever_it_comes(run):
     # A clock later in its frame each time.
     spacing, start = 3 * FRAME_CLOCKS + 1, 100 * FRAME_CLOCKS
     moments = start + spacing * np.arange(FRAME_CLOCKS)
     clocks = moments[-1] + spacing
     pins = np.zeros((clocks, 23), np.uint8)
     pins[:, 0] = np.searchsorted(moments, np.arange(clocks), side="right") % 2
-    shown = receive(transmit(clocks, pins, np.random.default_rng(6))[0])["pins"][start - 1 :, 0]
+    line, _ = transmit(clocks, pins, np.random.default_rng(6), run)
+    shown = receive(line, run)["pins"][start - 1 :, 0]
     delays = start + np.flatnonzero(np.diff(shown)) - moments
     stated = exported("bridge_tx", **SHARED).latency + receiver().latency + 2 * FRAME_CLOCKS
     assert stated - 4 <= delays.max() <= stated <= 3 * FRAME_CLOCKS
@@ -224,17 +241,47 @@ def test_other_parameters_under_the_bench(core, values):
 def test_the_benchs_line_takes_the_receiver_through_every_state():
     core = receiver()
     runs = core.entry.scenarios(core.options, core.i, np.random.default_rng(0), 40)
-    (_, line), _ = list(runs)[-2:]
+    line = dict(runs)["a faster clock, an inverted line and a slip"]
     ports = core.clocked.function({"line": line})
     assert changes(ports["locked"][:, 0].astype(int)) == [0, 1, 0, 1]
     assert ports["corrected"].any()
     assert ports["m_axis_tvalid"].any()
 
 
+def test_the_benchs_line_sticks_while_the_receiver_is_locked():
+    core = receiver()
+    runs = core.entry.scenarios(core.options, core.i, np.random.default_rng(0), 40)
+    (line,) = (clocks for title, clocks in runs if "sticks" in title)
+    ports = core.clocked.function({"line": line})
+    faults = slice(16 * FRAME_CLOCKS, None)
+    assert ports["locked"][faults].all()
+    assert ports["corrected"][faults].sum() >= 4
+    assert ports["error"][faults].sum() >= 4
+
+
+@pytest.mark.slow
 def test_the_bench_names_the_port_of_a_broken_receiver():
     broken = Subject(edited(receiver(), "corrected <= rst ?", "corrected <= !rst ?"))
     with pytest.raises(GdmuxError, match="corrected: expected 0x1, seen 0x0"):
         broken.run(broken.standard(20))
+
+
+@pytest.mark.parametrize("name", ["bridge_tx", "bridge_rx"])
+def test_every_output_bit_changes_in_the_default_run_and_vector_sets(name):
+    entry = CORES[name]
+    options = entry.options(SHARED)
+    (model,) = entry.behaviour(options)
+    # The frames of `sim`, of an export's set, and of `vectors`.
+    in_sim = [
+        clocks for _, clocks in entry.scenarios(options, model.i, np.random.default_rng(0), 40)
+    ]
+    for runs in (in_sim, *(random_frames(entry, options, count, 0) for count in (64, 256))):
+        answers = [
+            model.function({port: clocks[:, at] for port, at in spans(model.inputs).items()})
+            for clocks in runs
+        ]
+        for port in model.outputs:
+            assert np.ptp(np.vstack([each[port] for each in answers]), axis=0).all(), port
 
 
 @pytest.mark.slow
@@ -261,6 +308,7 @@ def failures(core):
     return found
 
 
+@pytest.mark.slow
 def test_the_proofs_hold(gdmux):
     assert gdmux("prove bridge_rx --bytes 2 --safe 5").stdout.count("proved: ") == 3
 

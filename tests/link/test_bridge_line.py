@@ -15,6 +15,7 @@ from gdmux.words import from_bits, to_bits
 from support import ROOT, reference_field
 
 LINE = Bridge.of().line
+LONGEST = pytest.param(63, 2, marks=pytest.mark.slow)
 
 
 def symbols(user_bits):
@@ -56,7 +57,7 @@ def test_still_pins_are_never_within_a_symbol_of_a_false_frame(users, guard):
     assert not can_be_mistaken(Line(Scheme(users, guard=guard)), errors=1)
 
 
-@pytest.mark.parametrize(("users", "guard"), [(7, 2), (9, 2), (15, 2), (21, 3), (31, 2), (63, 2)])
+@pytest.mark.parametrize(("users", "guard"), [(7, 2), (9, 2), (15, 2), (21, 3), (31, 2), LONGEST])
 def test_no_scheme_has_an_exact_false_frame(users, guard):
     assert not can_be_mistaken(Line(Scheme(users, guard=guard)), errors=0)
 
@@ -71,6 +72,7 @@ def test_a_stuck_line_is_no_frame(level):
     assert LINE.correct(np.full(60, level), 3)[1]
 
 
+@pytest.mark.slow
 def test_the_chance_that_noise_passes_by_counting_a_weaker_code():
     weak = Bridge.of(Scheme(5, guard=3))
     every = to_bits(np.arange(2**20)[:, None], [20])

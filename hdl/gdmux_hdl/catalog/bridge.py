@@ -107,6 +107,7 @@ ENTRIES = (
         scenarios=bridge_stimulus.rx_scenarios,
         most_frames=bridge_stimulus.most_frames,
         facts=_rx_facts,
+        warnings=lambda options: options.bridge.warnings,
         tolerates=(EFFORT, LUT),
     ),
 )

@@ -9,7 +9,7 @@ from gdmux.algebra.field import Array
 from gdmux.beats import Port
 from gdmux.errors import require_range
 from gdmux.link.bridge import wire
-from gdmux.link.bridge.parameters import Bridge
+from gdmux.link.bridge.parameters import FRAMES_IN_A_ROW, Bridge
 
 from .options import Options
 
@@ -73,6 +73,20 @@ def for_rx(options: Options, port: Port, rng: Generator, count: int) -> Array:
     return np.pad(line, ((0, clocks - len(line)), (0, 0)))
 
 
+def _faults_in_turn(bridge: Bridge, rng: Generator) -> Array:
+    """Enough frames in a row with the most corrections to cost the lock, unless they are sure.
+    Then the line sticks low, and later high, each time for two frames from within one."""
+    clean = [0] * _FRAMES_TO_LOCK
+    wrong = [*clean, *[bridge.correct] * FRAMES_IN_A_ROW, *clean]
+    frames = bridge.line.encode(_random_bits(rng, len(wrong), bridge.line.user_bits))
+    bits = wire.with_wrong_symbols(frames, wrong, bridge.scheme.field.m, rng).reshape(-1)
+    size = bridge.line.frame_bits
+    for level, frames_left in enumerate((10, 5)):
+        start = len(bits) - frames_left * size + rng.integers(size)
+        bits[start : start + 2 * size] = level
+    return _received(bridge, bits, rng, 0)
+
+
 def rx_scenarios(
     options: Options, port: Port, rng: Generator, count: int
 ) -> Iterator[tuple[str, Array]]:
@@ -81,6 +95,8 @@ def rx_scenarios(
     for cut in rng.integers(1, len(slipping) // 4 + 2, 2):
         yield f"reset after {cut} clocks", slipping[:cut]
     yield "a faster clock, an inverted line and a slip", slipping
+    faults = _faults_in_turn(bridge, rng)[: _clocks(options, count)]
+    yield "corrections in a row, and a line that sticks for a while", faults
     slower = _received(
         bridge, _damaged_frames(bridge, rng, count).reshape(-1), rng, -wire.RATED_PPM
     )

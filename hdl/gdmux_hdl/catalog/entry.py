@@ -39,6 +39,8 @@ class Entry:
     """The ports that carry the users' values, which are field elements under a guard."""
     facts: Callable[[Options], dict[str, str]] = lambda options: {}
     """Lines of its own in an export's header, by their titles."""
+    warnings: Callable[[Options], Sequence[str]] = lambda options: ()
+    """What whoever exports it should be told of these options."""
     range_advice: Callable[[Options], str] = lambda options: ""
     """Ends the message about an input value that is too large."""
     tolerates: tuple[Option, ...] = ()

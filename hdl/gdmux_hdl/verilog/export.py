@@ -79,6 +79,7 @@ class Export:
             "inputs": self.design.inputs,
             "outputs": self.design.outputs,
             "command": self.command,
+            "warnings": list(self.entry.warnings(self.options)),
         }
 
 

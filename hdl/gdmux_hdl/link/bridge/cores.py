@@ -8,6 +8,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from gdmux import Scheme
+from gdmux.link.bridge import stuck
 from gdmux.link.bridge.line import FIRST_CARRIER
 from gdmux.link.bridge.parameters import CLOCKS_PER_BIT, CORRECT, STREAM_BITS, Bridge
 from gdmux.link.bridge.receiver import DESERIALISER_DEPTH, spoiled_frames
@@ -22,6 +23,7 @@ from ...multiplex.matrices import require_hardware
 from .recovery import ClockRecovery
 from .search import FrameSearch
 from .serial import Deserialiser, Serialiser
+from .stuck import StuckLineWatch
 
 __all__ = ["BridgeRx", "BridgeTx"]
 
@@ -178,7 +180,19 @@ class BridgeRx(PlainCore):
         m.submodules.demux = demux = self._demux
         m.submodules.search = search = FrameSearch(spoiled_frames(bridge, demux.depth))
         wiring.connect(m, recovery.o, deserialiser.i)
-        good = ~demux.error
+        refused = demux.error
+        if stuck.is_watched(bridge):
+            still_bits = stuck.still_bits(bridge, DESERIALISER_DEPTH + demux.depth)
+            m.submodules.watch = watch = StuckLineWatch(still_bits)
+            m.d.comb += [
+                watch.i.valid.eq(recovery.o.valid),
+                watch.i.payload.eq(recovery.o.payload),
+                watch.verdict.eq(demux.o.valid),
+                watch.exact.eq(~demux.error & ~demux.corrected.any()),
+                watch.aligned.eq(search.aligned),
+            ]
+            refused |= watch.doubted
+        good = ~refused
         if bridge.sure_corrections < bridge.correct:
             good &= demux.corrected <= bridge.sure_corrections
         m.d.comb += [
@@ -194,7 +208,7 @@ class BridgeRx(PlainCore):
 
         # The proofs take these three for what the demux has decoded.
         given = probe(m, demux.o.valid, "frame_valid")
-        failed = probe(m, demux.error, "frame_error")
+        failed = probe(m, refused, "frame_error")
         users = probe(m, demux.o.payload, "frame_users")
         deliver = wire(m, given & ~failed & search.aligned, "deliver")
         m.d.sync += [

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...codes.detection import correction_limit
+from ...codes.detection import chance_text, correction_limit
 from ...codes.summary import pass_chances
 from ...errors import InputError, require_range
 from ...multiplex.scheme import Scheme
@@ -20,6 +20,9 @@ STREAM_BITS = 9
 
 # So many frames in a row make the receiver believe in its alignment, or give it up.
 FRAMES_IN_A_ROW = 4
+
+# A code that passes more of all random frames than this is weak.
+WEAK_CHANCE = Fraction(1, 10_000)
 
 
 def _safe_value(safe: int | str, pins: int) -> int:
@@ -101,6 +104,25 @@ class Bridge:
     def pass_chance(self) -> Fraction:
         """That a frame of random bits is taken for a good one."""
         return pass_chances(self.line.code)[self.correct]
+
+    @property
+    def is_weak(self) -> bool:
+        return self.pass_chance > WEAK_CHANCE
+
+    @property
+    def warnings(self) -> list[str]:
+        """For whoever builds the receiver."""
+        if not self.is_weak:
+            return []
+        chances = pass_chances(self.line.code)
+        safer = [limit for limit in range(self.correct) if chances[limit] <= WEAK_CHANCE]
+        remedy = f"--correct {max(safer)}, or " if safer else ""
+        return [
+            f"this bridge takes a frame of random bits for a good one with a chance of "
+            f"{chance_text(self.pass_chance)}, so noise or a slip can drive wrong pins while it is "
+            f"locked. For less than 1 in {WEAK_CHANCE.denominator:,}, give {remedy}a larger "
+            "--guard at both ends"
+        ]
 
     def tx_ports(self) -> tuple[dict[str, int], dict[str, int]]:
         """The widths of the transmitter's inputs and outputs, as in its Verilog."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.field import Array
+from . import stuck
 from .parameters import FRAMES_IN_A_ROW, STREAM_BITS, Bridge
 from .recovery import Phase, recovered_bits
 
@@ -60,21 +61,26 @@ def _frames(bridge: Bridge, depth: int, line: Array) -> Iterator[tuple[Frame, bo
     search, width = _Alignment(bridge, depth), bridge.scheme.field.m
     decoding: deque[Frame] = deque()
     bits: list[int] = []
+    watch = stuck.StuckLineWatch(stuck.still_bits(bridge, DESERIALISER_DEPTH + depth))
+    watched = stuck.is_watched(bridge)
 
     def before(clock: int) -> Iterator[tuple[Frame, bool, bool]]:
         while decoding and decoding[0].clock < clock:
             frame, was_aligned = decoding.popleft(), search.aligned
+            if watched and watch.doubts(not frame.error and not frame.corrected, was_aligned):
+                frame = frame._replace(error=True)
             search.hear(frame)
             yield frame, was_aligned, search.aligned
 
     for clock, bit in recovered_bits(line, bridge.clocks_per_bit):
         yield from before(clock)
-        if search.slip:
-            search.slip = False
+        dropped, search.slip = search.slip, False
+        yield from before(clock + 1)
+        watch.hear(bit)
+        if dropped:
             continue
         bits.append(bit)
         if len(bits) % width == 0:
-            yield from before(clock + 1)
             bits[-width:] = [bit ^ search.inverted for bit in bits[-width:]]
         if len(bits) == bridge.line.frame_bits:
             word, error, corrected = bridge.line.correct(np.array(bits, np.uint8), bridge.correct)
