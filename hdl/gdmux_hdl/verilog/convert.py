@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 
 from gdmux import InputError
 
+from ..flow import synchronisers
 from ..flow.probes import ATTRIBUTE
 from . import yosys
 from .names import require_identifier
@@ -61,7 +62,9 @@ def _probes(netlist: str) -> dict[str, list[str]]:
 
 class _Platform:
     """Collects the modules of preserved LUTs. Their names start with the top's, so that several
-    exports can share a design."""
+    exports can share a design. It also marks every synchroniser."""
+
+    get_ff_sync = staticmethod(synchronisers.marked)
 
     def __init__(self, top: str) -> None:
         self.module_prefix = f"{top}__"

@@ -14,7 +14,7 @@ from ..catalog.entry import Entry
 from ..catalog.options import Options
 from ..flow.core import BlockEngine, Core, engines_of, has_skid_buffer
 from ..flow.plain import PlainCore
-from . import interfaces
+from . import cautions, interfaces
 from .convert import Design, convert
 from .names import require_identifier
 from .ports import port_comments, side_texts
@@ -151,9 +151,11 @@ def _header(export: Export) -> str:
         parameters["poly"] = polynomials.to_text(field.poly, field.p)
     facts = {"Parameters": ", ".join(map(_parameter_text, parameters, parameters.values()))}
     facts |= export.entry.facts(export.options) if export.clocked else _stream_facts(export)
+    facts |= cautions.power_up_facts(export.design.text, "rst" in export.design.inputs)
     lines = [f"Module {export.design.name}: {export.entry.summary}", ""]
     for title, text in facts.items():
         lines += textwrap.wrap(f"{title + ':':14}{text}", 97, subsequent_indent=" " * 14)
+    lines += cautions.constraint_lines(export.design.text)
     lines += ["", f"Made by gdmux {metadata.version('gdmux')} (BSD-2-Clause) with:", export.command]
     return "".join(f"// {line}".rstrip() + "\n" for line in lines).replace(_UNBROKEN, " ") + "\n"
 

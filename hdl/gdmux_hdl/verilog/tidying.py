@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+from ..flow import synchronisers
 from .expressions import as_expressions
 from .names import KEYWORDS
 from .syntax import ANONYMOUS, DECLARATION
@@ -12,6 +13,7 @@ _ESCAPED = re.compile(r"\\(\S+) ")
 _IDENTIFIER = re.compile(r"(?<![\w'$.])[A-Za-z_][\w$]*")
 _MODULE = re.compile(r"^module (\w+) ?\((.*?)\);\n(.*?)^endmodule\n", re.M | re.S)
 _ASSIGNMENT = re.compile(r"  assign (?P<name>\w+)(?P<part>\[[\d:]+\])? = (?P<value>.*);")
+_SYNCHRONISER = re.compile(rf"^(?=  (?:output )?reg .*\b{synchronisers.NAME}_\d)", re.M)
 
 # Yosys' order of the other ports is released, and an instance may connect them by position.
 _ADDED_PORTS = ("trusted",)
@@ -108,6 +110,12 @@ def _start_values(lines: Sequence[str]) -> list[str]:
     return _simulation_only(unset) if unset else []
 
 
+def _with_marked_synchronisers(module: str) -> str:
+    """Yosys is told to write no attribute, since it would write all of Amaranth's own too."""
+    attributes = (f'{name} = "{value}"' for name, value in synchronisers.ATTRIBUTES.items())
+    return _SYNCHRONISER.sub("  (* {} *)\n".format(",\n     ".join(attributes)), module)
+
+
 def _module(
     name: str, ports: Sequence[str], body: str, comments: Mapping[str, str], probes: Collection[str]
 ) -> str:
@@ -155,4 +163,4 @@ def tidy(
         )
         for name, ports, body in _MODULE.findall(text)
     }
-    return [modules.pop(top), *modules.values()]
+    return list(map(_with_marked_synchronisers, [modules.pop(top), *modules.values()]))

@@ -20,7 +20,9 @@
     if (moved) sent <= sent + 1;
     if (!rst && (moved || !s_axis_tvalid))
       s_axis_tvalid <= (dice[2] || dice[9]) && sent + (moved ? 1 : 0) < INPUTS;
-    if (!rst && ^{s_axis_tready, m_axis_tvalid, flags, word} === 1'bx) begin
+    // AXI4-Stream leaves the data and its flags free while valid is low.
+    if (!rst && (^{s_axis_tready, m_axis_tvalid} === 1'bx
+                 || m_axis_tvalid && ^{flags, word} === 1'bx)) begin
       $display("FAIL: an output is unknown after word %0d", received);
       fail;
     end

@@ -15,7 +15,8 @@ from gdmux.link.bridge.receiver import DESERIALISER_DEPTH, spoiled_frames
 from gdmux.link.bridge.recovery import SAMPLE_DELAY
 from gdmux.options import with_plain_numbers
 
-from ...flow.logic import register, wire
+from ...flow import synchronisers
+from ...flow.logic import wire
 from ...flow.plain import PlainCore
 from ...flow.probes import probe
 from ...multiplex.guarded.serial import GuardedDespreader, GuardedSpreader
@@ -92,7 +93,10 @@ class BridgeTx(PlainCore):
         step = serialiser.i.ready
         # A synchroniser with the mux's own registers for its second stage. They load only with
         # `next_bit` too, so a metastable sample has a whole bit time to settle.
-        pins = register(m, self.pins, "sampled", serialiser.next_bit) if len(self.pins) else Cat()
+        pins = Cat()
+        if len(self.pins):
+            pins = synchronisers.stage(self.pins, 1, reset_less=True)
+            m.d.sync += pins.eq(Mux(serialiser.next_bit, self.pins, pins))
         streams = [Cat(Mux(each.valid, each.payload, 0), each.valid) for each in self.i]
         m.submodules.mux = EnableInserter(step)(mux)
         m.d.comb += [
