@@ -73,6 +73,26 @@ def sigrok(words, labels=("logic," * 22 + "logic",)):
     return "\n".join([*head, *labels, *rows])
 
 
+def sigrok_by_numbers(words, labels=True, time=""):
+    """Many of its drivers call the channels 0, 1, 2 and so on."""
+    names = list(map(str, range(23)))
+    head = [f"; Channels (23/23): {', '.join(names)}", "META samplerate: 1000000"]
+    head += [time + ",".join(names)] * labels
+    rows = (
+        f"{f'{n},' if time else ''}{bits(d)},{c},{v},{r}"
+        for n, (c, d, v, r) in enumerate(edges(words))
+    )
+    return "\n".join([*head, *rows])
+
+
+BY_NUMBERS = {
+    "signal": ",".join(map(str, range(19, -1, -1))),
+    "clock": "20",
+    "valid": "21",
+    "ready": "22",
+}
+
+
 def mif(words, radix="HEX", style="{:05X}"):
     entries = each("\t{n}  :   " + style + ";", words)
     return (
@@ -167,6 +187,13 @@ FORMATS = {
     ),
     "own label": (around("# seed 12345", "# {t} ns: in=1234 out = {:05x}", ""), {"signal": "out"}),
     "decimal": (around("", "{:7}", ""), {"radix": "dec"}),
+    "octave -ascii": (around("", " {:.8e}", ""), {"radix": "dec"}),
+    "savetxt reals": around("# words", "{:.18e}", ""),
+    "matlab rows": lambda w: fours(w, "", "  {:.7E}").replace("E+", "E+0"),
+    "reals between commas": lambda w: each("{:.1f}", w, ","),
+    "exponents with decimal commas": lambda w: each("{:.7E}", w).replace(".", ","),
+    "some reals": (lambda w: each("{:.6e}", w[:1]) + "\n" + each("{}", w[1:]), {"radix": "dec"}),
+    "reals in a second column": (around("", "{t:.7e} {:.7e}", ""), {"signal": "2"}),
     "second column": (around("", "{t} {:05x}", ""), {"signal": "2"}),
     "time column": around("time,data", "{t},{:05x}", ""),
     "units and remarks": around("time,data,remarks\n[ns],,", "{t},{:05x},fine", ""),
@@ -221,6 +248,9 @@ FORMATS = {
         lambda w: sigrok(w, ()),
         {"signal": ",".join(f"D{n}" for n in range(19, -1, -1))},
     ),
+    "sigrok by numbers": (sigrok_by_numbers, BY_NUMBERS),
+    "sigrok by numbers, bare": (lambda w: sigrok_by_numbers(w, labels=False), BY_NUMBERS),
+    "sigrok by numbers, with time": (lambda w: sigrok_by_numbers(w, time="Time,"), BY_NUMBERS),
     "mif": mif,
     "mif binary": lambda w: mif(w, "BIN", "{:b}"),
     "mif decimal": lambda w: mif(w, "UNS", "{}"),
@@ -293,8 +323,14 @@ DOUBTS = [
     (lambda w: mif(w).replace("END;", ""), {}, "no END"),
     (lambda w: mif(w).replace("DEPTH=12", "DEPTH=11"), {}, "line 10: .* within the memory's depth"),
     (lambda w: mif(w).replace("[0..11] : 0 1;", "").replace("\t3 ", "--"), {}, "at address 3"),
-    (around("valid,data", "0.5,{:05x}", ""), {}, "'0.5' is not a hex"),
-    (around("valid,data", "1,{:.2e}", ""), {}, "is not a hex"),
+    (around("valid,data", "0.5,{:05x}", ""), {}, "'0.5' is not a whole number"),
+    (around("valid,data", "1,{:.2e}", ""), {}, "too few digits"),
+    (around("", "{:.3e}", ""), {}, "line 2: .* too few digits to show a whole word"),
+    (around("1e+06", "{}", ""), {"radix": "dec"}, "line 1: '1e.06' has too few digits"),
+    (around("9.1000000000000000e+15", "{:.7e}", ""), {}, "too large to be exact"),
+    (around("", "{}.5", ""), {}, "is not a whole number"),
+    (around("1.0", "{}", ""), {}, "if the words are decimal, give --radix dec"),
+    (around("", "{t:.7e} {:.7e}", ""), {}, "pick one with --signal NUMBER"),
     (around("time", "{t}", ""), {}, "counts in even steps"),
     (around("data,result", "{n},{:x}", ""), {}, "data does not have the words"),
     (mif, {"signal": "data"}, "takes no --signal"),

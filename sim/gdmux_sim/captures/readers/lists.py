@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import count, pairwise, repeat
+from itertools import chain, count, pairwise, repeat
 from operator import itemgetter
 from pathlib import Path
 
@@ -20,7 +20,8 @@ _PLAIN = {
 }
 _ONE_WORD = re.compile(r" *(?:0x)?[0-9a-fA-F]+")
 _COMMENT = re.compile(r"/\*|//|#|%|--")
-_TOKEN = re.compile(r'\d*[xbo]"\w+"|[^\s,;"]+')
+# A comma parts words, except as the decimal comma of a number with an exponent.
+_TOKEN = re.compile(r'\d*[xbo]"\w+"|-?\d,\d+e[-+]\d+|[^\s,;"]+')
 _ADDRESS = re.compile(r"@.*|(?:0x)?[0-9a-f]+:")
 _LOOKS_LIKE_WORD = re.compile(
     r"@\w+|-?[0-9a-fxzu_]+[h:]?|\d*'s?[hbdo]\w+|\d*[xbo]\"\w+\"|'[01xzu]'"
@@ -33,14 +34,23 @@ def tokens_of(text: str) -> list[str]:
     return _TOKEN.findall(re.sub(r"(?<=\w) +:", ":", text))
 
 
-def are_words(text: str) -> bool:
+def _strange(tokens: list[str], reals: bool) -> list[str]:
+    others = (token for token in tokens if not _LOOKS_LIKE_WORD.fullmatch(token))
+    return [token for token in others if not (reals and numbers.is_real(token))]
+
+
+def _without_comment(text: str) -> list[str]:
+    return tokens_of(_COMMENT.split(text, maxsplit=1)[0])
+
+
+def are_words(text: str, reals: bool = False) -> bool:
     """Whether a line has words, and nothing else but addresses and a comment."""
-    tokens = tokens_of(_COMMENT.split(text, maxsplit=1)[0])
-    return bool(tokens) and all(map(_LOOKS_LIKE_WORD.fullmatch, tokens))
+    tokens = _without_comment(text)
+    return bool(tokens) and not _strange(tokens, reals)
 
 
 def _counts(column: Iterable[str]) -> bool:
-    tokens = list(column)
+    tokens = [token if (n := numbers.whole_number(token)) is None else str(n) for token in column]
     for radix, digits in ((10, "[0-9]{1,20}"), (16, "(0x)?[0-9a-f]{1,16}")):
         if len(tokens) > 2 and all(re.fullmatch(digits, token) for token in tokens):
             steps = {int(b, radix) - int(a, radix) for a, b in pairwise(tokens)}
@@ -68,13 +78,16 @@ class ListReader:
         start = re.sub(r"(?s)/\*.*?(?:\*/|$)", " ", start)
         lines = start.split("\n", _SAMPLE_LINES)[:-1]
         texts = [logs.printed(raw) for raw in lines if not self._capture.is_ignored(raw)]
+        numeric = [_without_comment(text) for text in texts if are_words(text, reals=True)]
+        all_real = bool(numeric) and all(map(numbers.is_real, chain(*numeric)))
+        decimal = (self._capture.wanted.radix or (10 if all_real else None)) == 10
         rows = [
-            [text] if self._is_bits(text) else tokens_of(_COMMENT.split(text)[0])
+            [text] if self._is_bits(text) else _without_comment(text)
             for text in texts
-            if are_words(text)
+            if are_words(text, decimal)
         ]
         rows = [[token for token in row if not _ADDRESS.fullmatch(token)] for row in rows]
-        self._radix = self._capture.radix_of([token for row in rows for token in row])
+        self._radix = 10 if decimal else self._capture.radix_of(list(chain(*rows)))
         if len({len(row) for row in rows[:-1] or rows}) == 1 and len(rows) > 1:
             self._capture.columns = len(rows[0])
             self._capture.counting_column = any(map(_counts, zip(*rows, strict=False)))
@@ -137,12 +150,14 @@ class ListReader:
             )
             return self._capture.problem(number, cause)
         tokens = tokens_of(text)
-        strange = [token for token in tokens if not _LOOKS_LIKE_WORD.fullmatch(token)]
+        strange = _strange(tokens, self._radix == 10)
         if len(strange) != 1:
             return self._capture.stray(number, raw)
         cause = f"{quoted(strange[0])} is not a {numbers.RADIX_NAMES[self._radix]} word"
         if len(tokens) > 1:
             cause += "; pick a column with --signal NUMBER, or skip the line with --ignore TEXT"
+        elif numbers.is_real(strange[0]):
+            cause += "; if the words are decimal, give --radix dec"
         return self._capture.problem(number, cause)
 
     def _line(self, number: int, raw: str) -> Iterator[Seen]:
@@ -155,7 +170,7 @@ class ListReader:
             return
         if self._comment_line or self._radix != 2 or not self._is_bits(text):
             whole, text = text, self._without_comments(number, text)
-            if not are_words(text):
+            if not are_words(text, self._radix == 10):
                 # In prose, # and -- start no comment. Nor does the % of Verilator's errors.
                 if text.strip() or re.match("%(?:error|fatal)", whole):
                     text = whole

@@ -50,18 +50,33 @@ def is_blank(word: Word) -> bool:
     return isinstance(word, str) and (not isinstance(word, Unknown) or word.mask == -1)
 
 
+def is_real(token: str) -> bool:
+    """Whether it has a point or a signed exponent, which no word in another radix has."""
+    return _REAL.fullmatch(token) is not None
+
+
+def _exact_value(token: str) -> int:
+    """Of a real. A ValueError's text completes "<token> ..."."""
+    number = Decimal(token.replace(",", "."))
+    if int(number.as_tuple().exponent) > 0:
+        raise ValueError("has too few digits to show a whole word; print the words as integers")
+    if abs(number) >= _EXACT_IN_A_DOUBLE:
+        raise ValueError("is too large to be exact as a real; print the words as integers")
+    if number != int(number):
+        raise ValueError("is not a whole number")
+    return int(number)
+
+
 def whole_number(token: str) -> int | None:
     """The value of a real number like 1.0 or 1.20e+01, if it is whole and cannot be rounded.
 
     >>> [whole_number(token) for token in ("1.0", "1.20e+01", "1.2e+04", "0.5", "12")]
     [1, 12, None, None, None]
     """
-    if not _REAL.fullmatch(token):
+    try:
+        return _exact_value(token) if is_real(token) else None
+    except ValueError:
         return None
-    number = Decimal(token.replace(",", "."))
-    shows_units = int(number.as_tuple().exponent) <= 0
-    exact = shows_units and abs(number) < _EXACT_IN_A_DOUBLE and number == int(number)
-    return int(number) if exact else None
 
 
 def hex_digits(width: int) -> int:
@@ -77,7 +92,7 @@ def own_radix(token: str) -> int | None:
 def parse(token: str, radix: int, width: int) -> Word:
     """A lower-case token, in `radix` unless it has a prefix. A negative one is two's complement
     in `width` bits. A ValueError's text completes "<token> ..."."""
-    digits = token
+    digits = str(_exact_value(token)) if radix == 10 and is_real(token) else token
     # In binary, 0x01 is four bits, the second of them unknown.
     if not (radix == 2 and BITS.fullmatch(token)) and (prefix := _PREFIX.match(token)):
         radix, digits = own_radix(token) or radix, token[prefix.end() :]

@@ -72,7 +72,7 @@ class _Rows:
             raise InputError(f"{self._capture.source} has {name} as text; export it in hex")
         cells = [row[place] for _, _, row in self._first if len(row) > place]
         cells = [c for c in cells if c[:1].isdigit() or numbers.BITS.fullmatch(c) or _is_hex(c)]
-        if not radix and cells and None not in map(numbers.whole_number, cells):
+        if not radix and cells and all(map(numbers.is_real, cells)):
             return _Column(place, 10, width, reals=True)
         if not radix and [key] == self._data:
             return _Column(place, self._capture.radix_of(cells), width, reals=False)
