@@ -24,12 +24,12 @@ ENDS = "mux", "demux"
 sampled = runpy.run_path(str(ROOT / "docs/waves.py"))["sampled"]
 
 SCHEMES = [
-    {},
     {"users": 5, "format": "packed"},
-    {"users": 3, "format": "full"},
     *(
         pytest.param(values, marks=slow)
         for values in (
+            {},
+            {"users": 3, "format": "full"},
             {"format": "packed"},
             {"format": "full", "poly": 31},
             {"users": 3},
@@ -62,23 +62,22 @@ def test_the_longest_transform(core):
     assert len(Subject(design, simulator="icarus").answer_frames(frames)[0]) == 1
 
 
+@slow
 def test_a_mux_that_keeps_some_components():
     subject = Subject(exported("mux", arch="paper", users=7, keep=(2, 3)))
     assert subject.run(subject.standard(4)).cycles > 100
 
 
+@slow
 @pytest.mark.parametrize("core", ENDS)
-@pytest.mark.parametrize(
-    "values",
-    [{"users": 3}, *(pytest.param({"format": f}, marks=slow) for f in ("leaders", "packed"))],
-    ids=str,
-)
+@pytest.mark.parametrize("values", [{"users": 3}, {}, {"format": "packed"}], ids=str)
 def test_all_is_proved_and_it_equals_the_compiled_core(core, values):
     verdicts = {verdict.claim: verdict.result for verdict in prove(core, arch="paper", **values)}
     assert set(verdicts.values()) == {"proved"}
     assert {"axis: equals its definition", "axis: equals the compiled core"} < set(verdicts)
 
 
+@slow
 @pytest.mark.parametrize("core", ENDS)
 def test_a_datapath_over_another_polynomial_fails_the_bench_and_the_proofs(core):
     broken = mistaken(exported(core, arch="paper", users=7), poly=13)
@@ -105,6 +104,42 @@ def test_each_box_of_the_paper_is_a_module():
     }
 
 
+def unreadable_names(text):
+    """Those with no word, with a number that counts nothing, or with a LUT's table in hex."""
+    found = set()
+    for module in re.sub(r"//.*", "", text).split("endmodule"):
+        names = set(re.findall(r"(?:wire|reg) +(?:\[\d+:0\] +)?(\w+)", module))
+        for name in names:
+            numbered = re.fullmatch(r"(\w+)_(\d+)", name)
+            follows = numbered and f"{numbered[1]}_{int(numbered[2]) - 1}" in names
+            counts = follows or (numbered and int(numbered[2]) <= 1)
+            if not re.fullmatch(r"[A-Za-z]+(__?[a-z]+)*", numbered[1] if counts else name):
+                found.add(name)
+    return found
+
+
+@pytest.mark.parametrize("core", ENDS)
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"users": 5, "format": "packed"},
+        *(pytest.param(v, marks=slow) for v in ({"users": 9, "format": "packed"}, {"users": 31})),
+    ],
+    ids=str,
+)
+def test_every_signal_has_a_name_that_can_be_read(core, values):
+    text = exported(core, arch="paper", **values).design.text
+    assert not unreadable_names(text)
+    for ports in re.findall(r"(?s)module \w+__multiplier_\d+\((.*?)\);", text):
+        assert {"carrier", "symbol", "product"} < set(re.findall(r"\w+", ports))
+
+
+def test_unreadable_names_are_seen():
+    bad = {"port_407_3", "product_1_6ac0", "_08_", "k_24", "final_"}
+    assert unreadable_names("".join(f"wire {name};" for name in (*bad, "k_1", "k_2"))) == bad
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [
@@ -125,8 +160,13 @@ def test_vectors_are_those_of_the_serial_core(gdmux):
         gdmux("vectors demux --frames 8 -o", arch, "--arch", arch)
     for stored in Path("serial").glob("*.hex"):
         assert Path("paper", stored.name).read_text() == stored.read_text()
-    assert "PASS" in gdmux("sim demux --vectors paper").stdout
     assert "has no guard" in gdmux("vectors mux --arch paper --guard 4 -o no", status=2).stderr
+
+
+@slow
+def test_its_vector_set_is_run_on_it(gdmux):
+    gdmux("vectors demux --frames 8 --arch paper -o set")
+    assert "PASS" in gdmux("sim demux --vectors set").stdout
 
 
 @pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=slow)])

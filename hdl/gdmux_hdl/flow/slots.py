@@ -6,7 +6,7 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from .core import data_and_last
-from .logic import counter, lookup, register
+from .logic import lookup, register
 
 
 class Slots:
@@ -23,12 +23,16 @@ class Slots:
         self._m, self._period = m, period
         self._payload, last = data_and_last(i)
         wanted = Signal(init=0 in takes)
-        self._step = step = ~wanted | i.valid
+        self._step = step = Signal(name="stepping")
         self._took = took = wanted & i.valid
-        self._slot = slot = counter(m, period, step, "slot")
+        self._slot = slot = Signal(range(max(period, 2)), name="slot")
+        plus_one = Signal(len(slot) + 1, name="slot_plus_one")
+        # A register before any wire: then the Verilog calls registers by their own names.
+        with m.If(step):
+            m.d.sync += slot.eq(Mux(slot == period - 1, 0, plus_one[: len(slot)]))
         self.stepped = Signal(name="stepped")
         self.misplaced = Signal(name="misplaced")
-        m.d.comb += i.ready.eq(wanted)
+        m.d.comb += [i.ready.eq(wanted), step.eq(~wanted | i.valid), plus_one.eq(slot + 1)]
         m.d.sync += self.stepped.eq(step)
         wanted_next = lookup(slot, [(k + 1) % period in takes for k in range(period)])
         if last is not None:

@@ -24,7 +24,7 @@ class CarrierGenerator(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         with m.If(self.step):
-            m.d.sync += self.carrier.eq(mapped(self._times_ratio, self.carrier))
+            m.d.sync += self.carrier.eq(mapped(self._times_ratio.rows(), self.carrier))
         return m
 
 

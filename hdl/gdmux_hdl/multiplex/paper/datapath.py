@@ -1,6 +1,9 @@
 # amaranth: UnusedElaboratable=no
 """The paper's mux and demux: its boxes in a row, and the count of the slots, k, beside them."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from amaranth.hdl import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
@@ -9,7 +12,7 @@ from gdmux import Scheme
 
 from ...flow.core import Engine, with_last
 from ...flow.logic import delay, delay_valid
-from ...flow.probes import probe
+from ...flow.probes import output_port
 from ...flow.slots import Slots
 from .despreading import Despreader
 from .leaders import LeaderSelector
@@ -25,6 +28,12 @@ def _pace(m: Module, part: wiring.Component, step: Value, k: Value, clocks: int)
     ]
 
 
+def _slots(m: Module, i: Any, period: int, takes: Sequence[int]) -> Slots:
+    # Under its own name, it would get a number in the module above, which has an `i__ready` too.
+    i.ready.name = "wants_beat"
+    return Slots(m, i, period, takes)
+
+
 class PaperMux(Engine):
     """The FFFT, then the selection of the leaders."""
 
@@ -38,7 +47,7 @@ class PaperMux(Engine):
         m = Module()
         m.submodules.ffft = ffft = self._ffft
         m.submodules.selection = selection = self._selection
-        slots = Slots(m, self.i, self._users, takes=[0])
+        slots = _slots(m, self.i, self._users, takes=[0])
         _pace(m, selection, slots.stepped, slots.number("k"), ffft.latency)
         m.d.comb += [
             ffft.step.eq(slots.stepped),
@@ -66,15 +75,15 @@ class PaperDemux(Engine):
         m.submodules.recovery = recovery = self._recovery
         m.submodules.ifft = ifft = self._ifft
         n, working = self._scheme.users, self.depth - 1
-        slots = Slots(m, self.i, n, takes=self._scheme.sent)
+        slots = _slots(m, self.i, n, takes=self._scheme.sent)
         k = slots.number("k")
         _pace(m, recovery, slots.stepped, k, 0)
         _pace(m, ifft, slots.stepped, k, recovery.latency)
-        done = delay_valid(m, slots.among([n - 1], "final"), working)
+        done = delay_valid(m, slots.among([n - 1], "last_slot"), working)
         m.d.comb += [
             recovery.V_comp.eq(slots.data()),
             ifft.V_k.eq(recovery.V_k),
-            self.o.valid.eq(probe(m, done, "done")),
+            self.o.valid.eq(output_port(m, done, "done")),
             self.o.payload.eq(ifft.v),
             self.error.eq(ifft.invalid | delay(m, slots.misplaced, working, "misplaced")),
         ]

@@ -12,7 +12,7 @@ from gdmux import Scheme
 
 from ...arithmetic.multiplier import full_latency
 from ...flow.logic import any_within, delay, delay_valid
-from ...flow.probes import probe
+from ...flow.probes import output_port, probe
 from ...logic.xor.graph import level_for
 from .carriers import times_carriers
 
@@ -35,7 +35,7 @@ class Despreader(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         scheme = self._scheme
-        symbols = [probe(m, self.V_k, "V_k")] * scheme.users
+        symbols = [output_port(m, self.V_k, "V_k_for_all")] * scheme.users
         products = times_carriers(m, scheme, symbols, self.step, -1, self._effort)
         adding = delay_valid(m, self.step, self._multiplying, "adding")
         restarting = delay(m, self.k == 0, self._multiplying, "restarting")
@@ -46,8 +46,9 @@ class Despreader(wiring.Component):
 
         high_bits = Cat(total[1:] for total in sums)
         bits = delay(m, Cat(total[0] for total in sums), self._checking, "low_bits")
+        users = Cat(probe(m, bit, f"v_{i}") for i, bit in enumerate(bits))
         m.d.comb += [
             self.invalid.eq(any_within(m, high_bits, self._checking, "high_bits")),
-            self.v.eq(Cat(probe(m, bit, f"v_{i}") for i, bit in enumerate(bits))),
+            self.v.eq(output_port(m, users, "users")),
         ]
         return m

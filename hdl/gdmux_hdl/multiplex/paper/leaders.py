@@ -19,14 +19,18 @@ from ..serial.leaders import line_widths
 
 
 def by_line_width(
-    scheme: Scheme, convert: Callable[[Field, int, Array], Array], k: Value, symbol: Value
+    m: Module,
+    scheme: Scheme,
+    convert: Callable[[Field, int, Array], Array],
+    k: Value,
+    symbol: Value,
 ) -> Value:
     """Packs or unpacks component `k`. That changes only a short leader of the `packed` format."""
     field, widths = scheme.field, line_widths(scheme)
     kinds = sorted(set(scheme.widths))
     options = [linear(symbol_rows(field, partial(convert, field, kind)), symbol) for kind in kinds]
     kind_of_slot = [kinds.index(widths.get(slot, kinds[0])) for slot in range(scheme.users)]
-    return choose(lookup(k, kind_of_slot), options)
+    return choose(wire(m, lookup(k, kind_of_slot), "width_choice"), options)
 
 
 class LeaderSelector(wiring.Component):
@@ -45,9 +49,10 @@ class LeaderSelector(wiring.Component):
         scheme = self._scheme
         is_sent = wire(m, self.step & Cat(self.k == k for k in scheme.sent).any(), "is_sent")
         m.d.comb += self.valid.eq(probe(m, delay_valid(m, is_sent, 1), "sending"))
+        packed = by_line_width(m, scheme, packing.pack, self.k, self.V_k)
         with m.If(is_sent):
             m.d.sync += [
-                self.V_comp.eq(by_line_width(scheme, packing.pack, self.k, self.V_k)),
+                self.V_comp.eq(packed),
                 self.last.eq(self.k == scheme.sent[-1]),
             ]
         return m

@@ -36,8 +36,9 @@ class FrobeniusRecovery(wiring.Component):
             m.d.comb += self.V_k.eq(self.V_comp)
             return m
         scheme, field = self._scheme, self._scheme.field
+        due = register(m, self.k, "k_due")
         padded = Cat(self.V_comp, Const(0, field.m - len(self.V_comp)))
-        leader = by_line_width(scheme, unpack, self.k, padded)
+        leader = by_line_width(m, scheme, unpack, self.k, padded)
         spectrum: dict[int, Value] = {}
         for coset in scheme.cosets:
             arrives = self.step & (self.k == coset[0])
@@ -46,6 +47,5 @@ class FrobeniusRecovery(wiring.Component):
                 m.submodules[f"squarer_{k}"] = squarer = SquaringUnit(field)
                 m.d.comb += squarer.symbol.eq(spectrum[k])
                 spectrum[doubled] = probe(m, squarer.square, f"V_{doubled}")
-        due = register(m, self.k, "k_due")
         m.d.sync += self.V_k.eq(choose(due, [spectrum[k] for k in range(scheme.users)]))
         return m

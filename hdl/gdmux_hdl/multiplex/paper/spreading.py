@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The FFFT of the paper's Figure 1: V_k = Σ v_i·root^(ik), one k on each clock."""
 
-from amaranth.hdl import Module
+from amaranth.hdl import Cat, Const, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -9,7 +9,7 @@ from gdmux import Scheme
 
 from ...arithmetic.multiplier import full_latency
 from ...codes.serial.evaluation import levels_to_sum, total
-from ...flow.probes import probe
+from ...flow.probes import output_port, probe
 from .carriers import times_carriers
 
 
@@ -24,7 +24,10 @@ class Spreader(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        bits = [probe(m, bit, f"v_{i}") for i, bit in enumerate(self.v)]
-        products = times_carriers(m, self._scheme, bits, self.step, +1, self._effort)
+        symbols = []
+        for i, bit in enumerate(self.v):
+            element = Cat(probe(m, bit, f"v_{i}"), Const(0, len(self.V_k) - 1))
+            symbols.append(output_port(m, element, f"symbol_{i}"))
+        products = times_carriers(m, self._scheme, symbols, self.step, +1, self._effort)
         m.d.comb += self.V_k.eq(total(m, products, len(self.V_k), self._adder_levels, 4, "adders"))
         return m
