@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.field import Array
-from ...tools import cache_folder
 from .blocks import (
     carrier,
     cordic,
@@ -109,24 +108,22 @@ def _run(
 
 @cache
 def _compiled(layouts: tuple[np.dtype, ...]) -> Callable[..., int]:
-    """The loop's entry point, which spares each call the search for its arguments' types.
-
-    numba checks only this file before it reuses its cache, so the folder is named for all.
-    """
+    """numba checks only this file before it reuses its cache, so the key is made of all."""
     import numba
     from numba.extending import register_jitable
 
+    from .compiling import entry_point
+
+    config: Record = numba.config
+    if config.DISABLE_JIT:
+        # numpy would keep sums of samples in 16 bits, where numba widens them.
+        return lambda samples, *others: _run(samples.astype(np.int64), *others)
     for function in COMPILED:
         register_jitable(function)
     sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
-    digest = sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
-    config: Record = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder() / "modem" / digest)
-    try:
-        rows = numba.int16[:, ::1], numba.int64[:, ::1]
-        return numba.njit(cache=True)(_run).compile((*rows, *map(numba.from_dtype, layouts)))
-    finally:
-        config.CACHE_DIR = usual
+    key = sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+    rows = numba.int16[:, ::1], numba.int64[:, ::1]
+    return entry_point(_run, (*rows, *map(numba.from_dtype, layouts)), key)
 
 
 class Synchroniser:
