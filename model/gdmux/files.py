@@ -4,10 +4,12 @@ import errno
 import io
 import os
 import secrets
-from collections.abc import Iterable, Iterator, Mapping
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
+from threading import current_thread, main_thread
 from typing import Any, BinaryIO
 
 from .errors import InputError
@@ -15,7 +17,12 @@ from .errors import InputError
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 """A full disk, a full quota, and the limit on a file's size."""
 
+TERMINATING = tuple(each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP"))
+"""Those that this system has, of `kill` and of a terminal that is closed."""
+
 _PROBE_BYTES = 1 << 16
+_drafts: dict[Path, int] = {}
+"""With the process that writes each."""
 
 
 @contextmanager
@@ -83,6 +90,38 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 @contextmanager
+def handling(numbers: Iterable[int], handler: Callable[[int, Any], None]) -> Iterator[None]:
+    """Of those signals that would end the program, and that nothing else handles or ignores."""
+    with ExitStack() as stack:
+        for number in numbers if current_thread() is main_thread() else ():
+            if (usual := signal.getsignal(number)) in (signal.SIG_DFL, signal.default_int_handler):
+                stack.callback(signal.signal, number, usual)
+                signal.signal(number, handler)
+        yield
+
+
+def _terminate(number: int, _: Any) -> None:
+    for draft, owner in list(_drafts.items()):
+        # A forked worker inherits both the handler and the list.
+        if owner == os.getpid():
+            draft.unlink(missing_ok=True)
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+
+
+@contextmanager
+def _short_lived(draft: Path) -> Iterator[None]:
+    """Removes it at the end, even if a signal ends the program, which skips every `finally`."""
+    _drafts[draft] = os.getpid()
+    with handling(TERMINATING, _terminate):
+        try:
+            yield
+        finally:
+            del _drafts[draft]
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only if the block ends well."""
     check_output(path)
@@ -93,14 +132,12 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     known_as, path = path, path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".gdmux-{secrets.token_hex(8)}")
-    try:
+    with _short_lived(draft):
         with io.BufferedWriter(NamedFile(draft, "x", known_as)) as file:
             yield file
         if path.exists():
             draft.chmod(path.stat().st_mode)
         draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:
