@@ -99,8 +99,8 @@ def loss(job: tuple[System, float, int, dict]) -> tuple[float, float, float]:
     for _ in range(runs):
         impairments = replace(Impairments.worst(rng), **fixed)
         heard = impairments.apply(np.pad(samples, ((0, 400), (0, 0))), system.sigma(ebn0_db), rng)
-        frames, is_fill = Gatherer(waveform.framing).feed(Synchroniser(waveform).feed(heard), True)
-        frames = frames.rows(~is_fill)
+        frames = Gatherer(waveform).feed(Synchroniser(waveform).feed(heard), is_last=True)
+        frames = frames.rows(~frames.is_fill)
         # Blocks are told by their time, counted back from the end, since the first may be missing.
         times = (frames.sample * (1 + impairments.clock_offset) - len(samples)) / SAMPLES_A_SYMBOL
         late = (times + 128) / waveform.block_symbols - frames.number / waveform.framing.interval

@@ -49,6 +49,11 @@ STAND_INS = [
     StandIn("places for minutes", r"^gdmux bench\b.*", r"\g<0> --users 3 --seeds 1 --family ice40"),
     StandIn("measures for minutes", r"^python (benchmarks/\S+).*", r"python -m py_compile \1"),
     StandIn("simulates for minutes", r"^gdmux figures .*", r"\g<0> --frames 500"),
+    StandIn(
+        "needs a radio",
+        r"^(hackrf_transfer|rtl_sdr|bladeRF-cli|rx_samples_to_file) ",
+        r'python "$PROJECT/tests/radio/mock_radios.py" \g<0>',
+    ),
     StandIn("needs its page's export", r"^fusesoc ", r"gdmux export mux -o cores; \g<0>"),
 ]
 SMALL_BUILD = "--users 3 --no-link"

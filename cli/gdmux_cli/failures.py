@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -15,6 +16,14 @@ from gdmux.errors import MissingToolError
 from gdmux.files import NO_ROOM, NamedFile
 
 _STANDARD_OUTPUT = "standard output"
+_KILLED_BY = 128
+"""Shells add the number of the signal to it."""
+
+
+class SignalInterrupt(KeyboardInterrupt):
+    def __init__(self, number: int, message: str = "interrupted") -> None:
+        super().__init__(message)
+        self.number = number
 
 
 def name_standard_output() -> None:
@@ -35,7 +44,7 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _described(error: OSError) -> str:
+def described(error: OSError) -> str:
     cause = error.strerror or str(error)
     if error.filename:
         return f"{error.filename}: {cause}"
@@ -67,10 +76,12 @@ def reported() -> Iterator[None]:
     except OSError as error:
         if error.filename == _STANDARD_OUTPUT:
             _discard_output()
-        _fail(_described(error), 2)
+        _fail(described(error), 2)
     except MemoryError:
         _fail("out of memory", 1)
+    except SignalInterrupt as interrupt:
+        _fail(str(interrupt), _KILLED_BY + interrupt.number)
     except (KeyboardInterrupt, Exception) as error:
         if not _interrupted(error):
             raise
-        _fail("interrupted", 130)
+        _fail("interrupted", _KILLED_BY + signal.SIGINT)

@@ -1,27 +1,28 @@
 """`gdmux demodulate` and `gdmux receive`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from threading import Event
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
 from gdmux import GdmuxError, InputError
 from gdmux.algebra.field import Array
-from gdmux.files import check_output, write_files
+from gdmux.files import check_output, replacing, write_files
 from gdmux.formats.frames import Layout, write_frames
-from gdmux.formats.signals.kinds import kind_of
+from gdmux.formats.signals.kinds import kind_to_read
 from gdmux.formats.source import counted
 from gdmux.tools import Progress
 
-from . import flags, models, printing, signals
+from . import flags, models, printing, signals, stopping
+from .failures import described
 
 if TYPE_CHECKING:
     from gdmux.link.radio.software.inbox import Arrival
-
-FORMAT_VERSION = 1
+    from gdmux.link.radio.software.reception import Reception
 
 _PICTURES = (".png", ".svg")
 
@@ -38,104 +39,40 @@ def _shared_flags(command: Callable[..., Any]) -> Callable[..., Any]:
         flags.soft,
         models.correct_flag,
         signals.link_flags,
-        signals.kind_flag("--from", "read"),
+        signals.kind_flag("--from", "The kind of signal to read; wav is any sound file."),
     ):
         command = flag(command)
     return command
 
 
-class _Listening:
-    """A recording, the receiver that suits it, and what that has to tell."""
+def _reception(
+    signal: Path, kind: str | None, plot: Path | None, values: dict[str, Any], stop: Event
+) -> "Reception":
+    from gdmux.formats.signals.files import read_signal
+    from gdmux.link.radio.software.reception import Reception
+    from gdmux.link.radio.software.settings import Settings
+    from gdmux.link.soft.chase import chase_of
 
-    def __init__(
-        self, signal: Path, kind: str | None, plot: Path | None, values: dict[str, Any]
-    ) -> None:
-        from gdmux.formats.signals.files import read_signal
-        from gdmux.link.radio.software.reception import Reception
-        from gdmux.link.radio.software.settings import Settings, with_stored
-        from gdmux.link.soft.chase import chase_of
-
-        if plot and plot.suffix.lower() not in _PICTURES:
-            raise InputError(f"cannot write {plot}: the name must end in {' or '.join(_PICTURES)}")
-        self._plot = plot
-        self.recording = recording = read_signal(signal, kind_of(signal, kind, "--from"))
-        if plot:
-            check_output(plot, recording.files)
-        given = with_stored(flags.given(values), recording.settings, recording.name)
-        if (rate := recording.sample_rate) and given.setdefault("sample_rate", rate) != rate:
-            raise InputError(
-                f"{recording.name} has {rate:g} samples a second; leave out --sample-rate"
-            )
-        if recording.is_real and "carrier" not in given:
-            raise InputError(
-                f"{recording.name} has one channel, so it is audio: give the sender's --carrier"
-            )
-        settings = Settings.of(given, recording.is_real)
-        self.scheme, correct = settings.scheme, values["correct"]
-        models.check_correct(self.scheme, correct)
-        soft = bool(values["soft"]), values["patterns"], correct
-        chase = chase_of(self.scheme, settings.waveform.modem, *soft)
-        self._reception = Reception(self.scheme, settings.waveform, settings.rates, chase, correct)
-        self.findings = self._reception.findings
-
-    def frames(self, progress: Progress) -> Iterator[Array]:
-        return self._reception.frames(self.recording.blocks, self.recording.length, progress)
-
-    def failure(self) -> str | None:
-        from gdmux.link.radio.software.diagnosis import why_no_frames
-
-        if self.findings.frames:
-            return None
-        reason = why_no_frames(self.findings, self._reception.spectrum, self.recording.suspicion)
-        return f"no frames in {self.recording.name}: {reason}"
-
-    def _warnings(self) -> list[str]:
-        found, warnings = self.findings, list(self.recording.problems)
-        if found.is_cut_off and found.ended_locked:
-            warnings.append(
-                f"{self.recording.name} is cut short: it ends while frames are still coming"
-            )
-        if breaks := found.breaks + (found.is_cut_off and not found.ended_locked):
-            warnings.append(
-                f"the lock was lost {counted(breaks, 'time')} among the frames; the last ones "
-                "before a loss may be wrong, flagged or not"
-            )
-        if found.frames and not found.fill_came_first:
-            warnings.append("the lock came after the lead-in, so the first frames may be missing")
-        if found.flagged > found.frames / 10 and self.recording.suspicion:
-            warnings.append(f"many frames are flagged, and {self.recording.suspicion}")
-        elif found.flagged > found.frames / 2:
-            warnings.append(
-                "most frames are flagged: the noise is too strong, or the scheme is another"
-            )
-        return warnings
-
-    def conclude(self, taken: Sequence[Path] = ()) -> tuple[dict[str, Any], str]:
-        """Draws the plot, unless a received file has `taken` its name, and warns. Gives the
-        report, and the same in words."""
-        found, warnings = self.findings, self._warnings()
-        if self._plot and self._plot.resolve() in map(Path.resolve, taken):
-            warnings.append(f"no plot was drawn, since {self._plot} is one of the files received")
-        elif self._plot:
-            from gdmux.link.radio.software.plot import reception_figure
-            from gdmux.plotting import render
-
-            figure = reception_figure(found, self._reception.spectrum)
-            write_files(
-                self._plot.parent, {self._plot.name: render(figure, self._plot.suffix.lower()[1:])}
-            )
-        for warning in warnings:
-            printing.note(f"Warning: {warning}")
-        counts = "locks", "frames", "corrected", "flagged", "missed"
-        report: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
-            "samples": self._reception.spectrum.samples,
-        }
-        report |= {name: int(getattr(found, name)) for name in counts} | found.estimates()
-        return report | {"warnings": warnings, "failure": self.failure()}, _in_words(report)
+    if plot and plot.suffix.lower() not in _PICTURES:
+        raise InputError(f"cannot write {plot}: the name must end in {' or '.join(_PICTURES)}")
+    recording = read_signal(signal, kind_to_read(signal, kind), stop)
+    if plot:
+        check_output(plot, recording.files)
+    settings, correct = Settings.to_read(flags.given(values), recording), values["correct"]
+    models.check_correct(settings.scheme, correct)
+    soft = bool(values["soft"]), values["patterns"], correct
+    chase = chase_of(settings.scheme, settings.waveform.modem, *soft)
+    return Reception(recording, settings, chase, correct)
 
 
-def _in_words(report: dict[str, Any]) -> str:
+def _picture(reception: "Reception", plot: Path) -> bytes:
+    from gdmux.link.radio.software.plot import reception_figure
+    from gdmux.plotting import render
+
+    return render(reception_figure(reception.findings, reception.spectrum), plot.suffix.lower()[1:])
+
+
+def _in_words(reception: "Reception", report: dict[str, Any]) -> str:
     if not report["frames"]:
         return "no frames"
     hertz = report["carrier_offset_hz"]
@@ -145,19 +82,49 @@ def _in_words(report: dict[str, Any]) -> str:
         + f"; clock {report['clock_offset_ppm']:+} ppm"
         + ("; spectrum mirrored" if report["mirrored"] else "")
         + f"\n{counted(report['frames'], 'frame')}: {report['corrected']} corrected, "
-        f"{report['flagged']} flagged; {report['missed']} more lost between locks"
+        f"{report['flagged']} flagged; {_lost(reception, report['missed'])}"
     )
+
+
+def _lost(reception: "Reception", missed: int) -> str:
+    from gdmux.link.radio.software.report import losses
+
+    if not any(losses(reception)):
+        return "no loss seen"
+    return f"{missed} more lost between locks, and perhaps others" if missed else "some may be lost"
+
+
+def _warn(report: dict[str, Any]) -> None:
+    for warning in report["warnings"]:
+        printing.note(f"Warning: {warning}")
+
+
+def _require_distinct(outputs: dict[str, Path | None]) -> None:
+    taken: dict[Path, str] = {}
+    for what, path in outputs.items():
+        if path and (other := taken.setdefault(path.resolve(), what)) != what:
+            raise InputError(f"the {other} and the {what} would both be written to {path}")
 
 
 @click.command()
 @click.argument("signal", type=flags.PATH)
 @click.option("-o", "--output", type=flags.PATH, help="Write this file, not standard output.")
+@click.option(
+    "--flags",
+    "flag_file",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write a row for each frame: flagged, doubtful, symbols corrected, frames missed before.",
+)
+@click.option("--strict", is_flag=True, help="Exit with 1 if any frame may be wrong or missing.")
 @flags.target_format
 @flags.notation
 @_shared_flags
 def demodulate(
     signal: Path,
     output: Path | None,
+    flag_file: Path | None,
+    strict: bool,
     target_format: str | None,
     notation: str,
     kind: str | None,
@@ -167,33 +134,53 @@ def demodulate(
 ) -> None:
     """A signal to the users' frames that came while it was locked.
 
-    Flagged frames are written too. What it found goes to standard error.
+    Flagged frames are written too. What it found goes to standard error. On a pipe, Ctrl-C keeps
+    what has arrived.
     """
-    to_file = output is not None and str(output) != "-"
-    if as_json and not to_file:
-        raise InputError("with --json the report takes standard output; give -o for the frames")
-    if output and plot and output.resolve() == plot.resolve():
-        raise InputError(f"the frames and the plot would both be written to {plot}")
-    listening = _Listening(signal, kind, plot, values)
-    if output and to_file:
-        check_output(output, listening.recording.files)
+    from gdmux.formats.signals.inlet import is_live
+    from gdmux.link.radio.software.flag_files import noted
+    from gdmux.link.radio.software.report import doubts, report_of
 
-    def blocks(progress: Progress) -> Iterator[Array]:
-        yield from filter(len, listening.frames(progress))
-        if not listening.findings.frames:
+    output = None if str(output) == "-" else output
+    if as_json and not output:
+        raise InputError("with --json the report takes standard output; give -o for the frames")
+    if str(flag_file) == "-":
+        raise InputError("--flags needs the name of a file")
+    _require_distinct({"frames": output, "flags": flag_file, "plot": plot})
+
+    def blocks(progress: Progress, notes: BinaryIO | None) -> Iterator[Array]:
+        heard = reception.frames(progress)
+        for each in noted(heard, notes) if notes else heard:
+            if len(each.decoded.users):
+                yield each.decoded.users
+        if not reception.findings.frames:
             raise _NoFramesError
 
-    with printing.progress() as progress, suppress(_NoFramesError):
-        write_frames(
-            blocks(progress), Layout.users(listening.scheme), notation, output, kind=target_format
-        )
-    report, words = listening.conclude()
-    if as_json:
-        printing.report(report, True, "")
-    if report["failure"]:
-        raise GdmuxError(report["failure"])
-    if not as_json:
-        printing.note(words)
+    # A file can be read again, so a part of its frames need not take the output's place.
+    with stopping.deferred() if is_live(signal) else nullcontext(Event()) as stop:
+        reception = _reception(signal, kind, plot, values, stop)
+        for path in filter(None, (output, flag_file)):
+            check_output(path, reception.recording.files)
+        layout = Layout.users(reception.settings.scheme)
+        with (
+            printing.progress() as progress,
+            suppress(_NoFramesError),
+            replacing(flag_file) if flag_file else nullcontext() as notes,
+        ):
+            write_frames(blocks(progress, notes), layout, notation, output, kind=target_format)
+        if plot:
+            write_files(plot.parent, {plot.name: _picture(reception, plot)})
+        report = report_of(reception)
+        report["warnings"] += doubts(reception)
+        if strict and report["warnings"] and not report["failure"]:
+            report["failure"] = "frames may be wrong or missing, as the warnings say"
+        _warn(report)
+        if as_json:
+            printing.report(report, True, "")
+        elif report["frames"]:
+            printing.note(_in_words(reception, report))
+        if report["failure"]:
+            raise GdmuxError(report["failure"])
 
 
 def _state(arrival: "Arrival") -> str:
@@ -210,6 +197,17 @@ def _state(arrival: "Arrival") -> str:
     return f"damaged: lacks bytes {gaps}{more}"
 
 
+def _draw_beside(reception: "Reception", plot: Path, folder: Path) -> Iterator[str]:
+    """Overwrites nothing in the `folder`, and warns if the plot then has another name."""
+    from gdmux.link.radio.software.inbox import save_new
+
+    places = plot.parent.resolve(), plot.resolve()
+    if not any(place.is_relative_to(folder.resolve()) for place in places):
+        write_files(plot.parent, {plot.name: _picture(reception, plot)})
+    elif (saved := save_new(plot, _picture(reception, plot))) != plot:
+        yield f"{plot} was taken, so the plot is {saved}"
+
+
 @click.command()
 @click.argument("signal", type=flags.PATH)
 @flags.folder("Where to put the files. Nothing in it is overwritten.")
@@ -219,44 +217,34 @@ def receive(
 ) -> None:
     """A signal from `send` to its files, under their own names.
 
-    What arrived of a damaged file is kept as NAME.partial, and the exit status is then 1. Ctrl-C
-    keeps what has arrived.
+    What arrived of a damaged file is kept as NAME.partial, and the exit status is then 1, as it is
+    for a transmission that gave no file. Ctrl-C keeps what has arrived.
     """
-    from gdmux.link.radio.software.inbox import Inbox
+    from gdmux.link.radio.software.delivery import Delivery
+    from gdmux.link.radio.software.report import report_of
 
     check_output(folder / ".gdmux")
-    listening = _Listening(signal, kind, plot, values)
-    inbox = Inbox(folder, listening.scheme)
-    try:
-        with printing.progress() as progress:
-            for frames in listening.frames(progress):
-                inbox.add(frames)
-    finally:
-        arrivals = inbox.close()
-        report, words = listening.conclude(
-            taken=[folder / a.saved_as for a in arrivals if a.saved_as]
-        )
-        suspicion = listening.recording.suspicion
-        report["failure"] = report["failure"] or _trouble(arrivals, inbox.newer_version, suspicion)
-        if arrivals:
-            rows = ((a.user, a.name, a.bytes, a.saved_as, _state(a)) for a in arrivals)
-            words += "\n" + printing.table(("user", "file", "bytes", "saved as", "state"), rows)
-        printing.report(report | {"files": list(map(asdict, arrivals))}, as_json, words)
-    if report["failure"]:
-        raise GdmuxError(report["failure"])
-
-
-def _trouble(
-    arrivals: "list[Arrival]", newer_version: int | None, suspicion: str | None
-) -> str | None:
-    if newer_version:
-        return f"it holds packets of version {newer_version}; upgrade gdmux"
-    if not arrivals:
-        return "frames came, but no part of a file: " + (
-            suspicion
-            or "the noise is too strong, the scheme is not the sender's, or the signal is from "
-            "`modulate` and so for `demodulate`"
-        )
-    if damaged := sum(not arrival.intact for arrival in arrivals):
-        return f"{damaged} of {counted(len(arrivals), 'file')} did not arrive intact"
-    return None
+    with stopping.deferred() as stop:
+        reception = _reception(signal, kind, plot, values, stop)
+        delivery, cause = Delivery(reception, folder), None
+        remarks: list[str] = []
+        try:
+            with printing.progress() as progress:
+                delivery.run(progress)
+            if plot:
+                remarks += _draw_beside(reception, plot, folder)
+        except OSError as error:
+            cause = described(error)
+            raise
+        finally:
+            report, arrivals = report_of(reception), delivery.arrivals
+            report["warnings"] += remarks
+            report["failure"] = cause or report["failure"] or delivery.failure()
+            _warn(report)
+            words = _in_words(reception, report)
+            if arrivals:
+                rows = ((a.user, a.name, a.bytes, a.saved_as, _state(a)) for a in arrivals)
+                words += "\n" + printing.table(("user", "file", "bytes", "saved as", "state"), rows)
+            printing.report(report | {"files": list(map(asdict, arrivals))}, as_json, words)
+        if report["failure"]:
+            raise GdmuxError(report["failure"])

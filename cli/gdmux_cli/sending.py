@@ -8,7 +8,7 @@ import click
 
 from gdmux.algebra.field import Array
 from gdmux.formats.frames import Layout, read_blocks
-from gdmux.formats.signals.kinds import WAV_RATE, kind_of
+from gdmux.formats.signals.kinds import kind_to_write
 from gdmux.tools import Progress
 
 from . import flags, printing, signals
@@ -24,7 +24,7 @@ _output = click.option(
     required=True,
     help="The file to write, or -.",
 )
-_kind = signals.kind_flag("--to", "write")
+_kind = signals.kind_flag("--to", "The kind of signal to write.")
 
 
 def _write(
@@ -38,10 +38,8 @@ def _write(
     from gdmux.link.radio.software.sending import modulated
     from gdmux.link.radio.software.settings import Settings
 
-    kind, given = kind_of(output, kind, "--to"), flags.given(values)
-    if kind == "wav" and not {"sps", "symbol_rate"} <= set(given):
-        given.setdefault("sample_rate", WAV_RATE)
-    settings = Settings.of(given, is_real=kind == "wav" and "carrier" in given)
+    kind = kind_to_write(output, kind)
+    settings = Settings.to_write(flags.given(values), kind)
     rates, written = settings.rates, 0
 
     def counted(blocks: Iterable[Array]) -> Iterator[Array]:

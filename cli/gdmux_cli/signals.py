@@ -12,11 +12,9 @@ from gdmux.link.radio.options import CARRIER, ROLLOFF, SAMPLE_RATE, SPS, SYMBOL_
 from . import flags
 
 
-def kind_flag(flag: str, verb: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def kind_flag(flag: str, text: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     choices = click.Choice(KINDS, case_sensitive=False)
-    return click.option(
-        flag, "kind", type=choices, help=f"The kind of signal to {verb}. [default: by its name]"
-    )
+    return click.option(flag, "kind", type=choices, help=f"{text} [default: by its name]")
 
 
 def link_flags(command: Callable[..., Any]) -> Callable[..., Any]:

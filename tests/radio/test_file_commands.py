@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from hashlib import sha256
 from pathlib import Path
 
@@ -84,6 +85,79 @@ def test_a_late_start_names_the_files_that_were_missed(gdmux, signal):
     assert list(contents()) == ["a.bin.partial"]
 
 
+def noise(count, sigma):
+    return np.random.default_rng(0).normal(0, sigma, (count, 2)) @ [1, 1j]
+
+
+@pytest.mark.parametrize(
+    ("flags", "change", "failure"),
+    [
+        (
+            GUARD,
+            lambda z: z + noise(len(z), 0.2),
+            r"sample \d+ to \d+: 3\d\d frames, 1\d\d flagged",
+        ),
+        (GUARD, lambda z: z[:18_000], r"1 transmission gave no part .*: 0 frames"),
+        ("", lambda z: z, "markers came, but no lock"),
+    ],
+    ids=["too weak", "only its lead-in", "another scheme"],
+)
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_transmission_that_gives_no_file_is_a_failure(gdmux, flags, change, failure, is_first):
+    for name, options in ("good", GUARD), ("lost", flags):
+        Path(name).write_bytes(FILES["a.bin"][:20])
+        gdmux("send", name, f"-o {name}.cf32", options)
+    good, lost = (np.fromfile(f"{name}.cf32", np.complex64) for name in ("good", "lost"))
+    pause = np.zeros(6000)
+    parts = [good, pause, change(lost), pause][:: -1 if is_first else 1]
+    report = received(gdmux, np.concatenate(parts).astype(np.complex64), 1)
+    assert re.search(failure, report["failure"])
+    assert contents() == {"good": FILES["a.bin"][:20]}
+
+
+def test_the_scraps_at_the_ends_of_a_repeating_signal_are_only_warnings(gdmux, signal):
+    report = received(gdmux, np.concatenate([signal[-12_000:], signal, signal[:22_000]]), 0)
+    assert contents() == FILES
+    assert ["cut short" in report["warnings"][0], "first frames" in report["warnings"][1]] == [1, 1]
+
+
+def test_a_dropout_in_the_lead_in_is_no_lost_transmission(gdmux):
+    Path("f").write_text("x")
+    gdmux("send f -o s.cf32 --interval 16", GUARD)
+    samples = np.fromfile("s.cf32", np.complex64)
+    samples[5740:7500] = 0
+    samples.tofile("s.cf32")
+    assert "the lock was lost" in gdmux("receive s.cf32 -o out --interval 16", GUARD).stderr
+
+
+def test_a_plot_overwrites_nothing_in_the_folder(gdmux):
+    Path("p.svg").write_text("sent")
+    gdmux("send p.svg -o s.cf32")
+    Path("out").mkdir()
+    Path("out/p.1.svg").write_text("mine")
+    assert "the plot is out/p.2.svg" in gdmux("receive s.cf32 -o out --plot out/p.svg").stderr
+    saved = contents()
+    assert b"<svg" in saved.pop("p.2.svg")
+    assert saved == {"p.svg": b"sent", "p.1.svg": b"mine"}
+
+
+def test_a_full_disk_leaves_what_had_come_under_its_name(gdmux, signal):
+    resource = pytest.importorskip("resource")
+    gdmux("receive s.cf32 -o warm", GUARD)
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1024, usual[1]))
+    try:
+        result = gdmux("receive s.cf32 -o out --json", GUARD, status=2)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    report = json.loads(result.stdout)
+    assert (report["failure"], report["files"][0]["missing"]) == (
+        "out: File too large",
+        [[1024, 2000]],
+    )
+    assert contents() == {"a.bin.partial": FILES["a.bin"][:1024], "é ü.txt": b"hello", "empty": b""}
+
+
 def test_frames_that_are_no_files(gdmux):
     gdmux("modulate -o s.cf32", input="0" * 15)
     assert "for `demodulate`" in gdmux("receive s.cf32 -o out", status=1).stderr
@@ -95,6 +169,7 @@ def through_an_inbox(folder, *sent):
     values = np.frombuffer(b"".join(packets.spelled(packet, 1) for packet in sent), np.uint8)
     for piece in np.array_split(values, 7):
         inbox.add(np.pad(piece[:, None], ((0, 0), (0, 2))))
+    inbox.end_transmission()
     return inbox.close()
 
 

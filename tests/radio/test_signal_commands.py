@@ -33,6 +33,10 @@ def read(name):
     return np.fromfile(name, np.complex64)
 
 
+def turned(samples, turns_a_sample):
+    return samples * np.exp(2j * np.pi * turns_a_sample * np.arange(len(samples)))
+
+
 @pytest.mark.parametrize(
     ("name", "flags"),
     [
@@ -42,23 +46,14 @@ def read(name):
         ("s.cu8", "--sample-rate 2048000 --symbol-rate 100000 --carrier -250000"),
         ("s.wav", "--format packed --interval 16 --iq-bits 8"),
         ("s.wav", f"{AUDIO} --modulation bpsk --rolloff 1"),
+        ("s.sc16q11", "--interval 20"),
+        ("s.s16", f"{AUDIO} --sample-rate 32000"),
     ],
 )
 def test_a_clean_signal_gives_back_every_frame_and_no_other(gdmux, frames, name, flags):
     gdmux("modulate in.npy -o", name, flags)
-    report = comes_back(gdmux, name, flags)
+    report = comes_back(gdmux, name, f"{flags} --strict")
     assert (report["locks"], report["flagged"], report["warnings"]) == (1, 0, [])
-
-
-@pytest.mark.parametrize("count", [1, 38, 39, 63, 64, 65])
-def test_the_frames_may_end_anywhere_in_a_block(gdmux, count):
-    np.save("in.npy", np.zeros((count, 15), int))
-    gdmux("modulate in.npy -o s.cf32")
-    comes_back(gdmux, "s.cf32")
-    np.concatenate([read("s.cf32"), np.zeros(9000, np.complex64), read("s.cf32") / 300]).tofile(
-        "t.cf32"
-    )
-    assert comes_back(gdmux, "t.cf32", users=np.zeros((2 * count, 15)))["warnings"] == []
 
 
 @pytest.mark.parametrize(
@@ -93,17 +88,6 @@ def test_it_says_what_it_found(gdmux):
     assert "spectrum mirrored\n1500 frames" in gdmux("demodulate t.cf32", flags).stderr
 
 
-def test_a_gap_is_counted(gdmux):
-    np.save("in.npy", np.ones((2000, 15), int))
-    gdmux("modulate in.npy -o s.cf32")
-    z = read("s.cf32")
-    z[35_000:40_000] = 0
-    z.tofile("t.cf32")
-    report = json.loads(gdmux("demodulate t.cf32 -o out.txt --json").stdout)
-    assert (report["locks"], report["frames"] + report["missed"]) == (2, 2000)
-    assert "the lock was lost 1 time " in report["warnings"][0]
-
-
 @pytest.mark.parametrize(
     ("name", "sent", "flags", "advice"),
     [
@@ -113,6 +97,9 @@ def test_a_gap_is_counted(gdmux):
         ("s.cf32", "", "--from ci16", "try (--from cf32)"),
         ("s.cf32", "--sps 6.25", "", r"try (--sps \S+)"),
         ("s.wav", AUDIO, "--symbol-rate 6000 --carrier 7000", r"try (--carrier \d+)"),
+        # The right width would be refused at the wrong carrier, and the refusal advises less.
+        ("s.wav", AUDIO, "--sps 9.5 --carrier 3500", r"try (--sps \S+ --carrier [\d.]+)"),
+        ("s.wav", AUDIO, "--symbol-rate 5000 --carrier 9000", r"or (--symbol-rate \S+) in place"),
     ],
 )
 @pytest.mark.slow
@@ -134,6 +121,9 @@ def test_the_advice_for_a_mislabelled_signal_works(gdmux, frames, name, sent, fl
             "markers are 362 symbols apart, but these options put them 1022",
         ),
         (lambda z: z[:0], "", "no samples"),
+        (lambda z: turned(z, 0.065), "", "give --sample-rate, and 0.06.* times that as --carrier"),
+        (lambda z: turned(z, 0.065) + 0.3, "", "retune the radio"),
+        (lambda z: turned(z, 0.45), "--sample-rate 8000", "needs a higher sample rate"),
         (lambda z: z * 0, "", "silent"),
         (lambda z: z[:1000], "", "lasts 2.. symbols"),
         (lambda z: z[:9000], "", "only the lead-in"),
@@ -151,41 +141,6 @@ def test_other_reasons_for_no_frames(gdmux, frames, change, flags, reason):
 
 
 @pytest.mark.parametrize(
-    ("name", "cut", "status", "cause"),
-    [
-        ("s.cf32", 3, 0, "ends 5 bytes into a sample"),
-        ("s.cf32", 16_000, 0, "ends while frames are still coming"),
-        ("s.wav", 4000, 0, r"holds \d+ of the \d+ bytes"),
-        ("s.sigmf-data", 80, 0, "SHA-512"),
-        ("s.sigmf-meta", 80, 2, "damaged"),
-        ("s.sigmf", 50_000, 2, "cut short"),
-    ],
-)
-def test_a_truncated_recording_says_so(gdmux, frames, name, cut, status, cause):
-    gdmux("modulate in.npy -o", name)
-    Path(name).write_bytes(Path(name).read_bytes()[:-cut])
-    assert re.search(cause, gdmux("demodulate -o out.txt", name, status=status).stderr)
-
-
-def test_what_other_programs_write(gdmux, frames):
-    gdmux("modulate in.npy -o s.cf32")
-    rows = np.fromfile("s.cf32", np.float32).reshape(-1, 2)
-    soundfile.write("u8.wav", rows, 8000, "PCM_U8")
-    with soundfile.SoundFile("tagged.wav", "w", 8000, 2, "PCM_24", format="WAVEX") as sound:
-        sound.title = "a recorder's own chunk"
-        sound.write(rows)
-    np.rint(rows * 2047).astype("<i2").tofile("twelve.ci16")
-    np.rint(rows * 30000).astype(">i2").tofile("other.sigmf-data")
-    fields = {"core:datatype": "ci16_be", "core:num_channels": 1.0}
-    Path("other.sigmf-meta").write_text(json.dumps({"global": fields}))
-    rows[100] = np.nan, np.inf
-    rows.tofile("holes.cf32")
-    for name in "u8.wav", "tagged.wav", "twelve.ci16", "other.sigmf-meta":
-        assert comes_back(gdmux, name)["warnings"] == []
-    assert "no numbers" in comes_back(gdmux, "holes.cf32")["warnings"][0]
-
-
-@pytest.mark.parametrize(
     ("command", "message"),
     [
         ("modulate in.npy -o s.bin", "give --to"),
@@ -196,12 +151,17 @@ def test_what_other_programs_write(gdmux, frames):
         ("modulate in.npy -o t.cf32 --symbol-rate 9600", "needs --sample-rate"),
         ("modulate in.npy -o t.cf32 --carrier 100", "needs --sample-rate"),
         ("modulate in.npy -o t.wav --carrier 1800", "must be from 8100 to 15900"),
-        ("modulate in.npy -o t.wav --sps 5 --symbol-rate 1 --sample-rate 8", "leave out --sps"),
+        ("modulate in.npy -o t.wav --sps 5 --symbol-rate 1 --sample-rate 8", "only one of --sps"),
         ("modulate in.npy -o t.cf32 --interval 12", "--interval 13 or more"),
         ("modulate in.npy -o t.cf32 --users 8 --field 9", r"not GF\(9\)"),
         ("demodulate s.wav", "give the sender's --carrier"),
         ("demodulate s.wav --from ci16", "--from wav"),
-        ("demodulate in.npy --from wav", "no WAV file"),
+        ("demodulate in.npy --from wav", "a .npy file"),
+        ("modulate in.npy -o t.s16", "needs a --carrier"),
+        ("modulate in.npy -o t.flac", "write a .wav"),
+        ("modulate in.npy -o t.sigmf.gz", "write a .sigmf"),
+        (f"demodulate s.wav {AUDIO} --flags s.wav", "would be overwritten"),
+        (f"demodulate s.wav {AUDIO} -o t.txt --flags t.txt", "both be written"),
         (f"demodulate s.wav {AUDIO} --sample-rate 44100", "leave out --sample-rate"),
         (f"demodulate s.wav {AUDIO} -o s.wav", "would be overwritten"),
         (f"demodulate s.wav {AUDIO} --json", "give -o"),

@@ -1,1 +1,1 @@
-"""Files of samples: raw I/Q, SigMF and WAV. They are read and written in blocks."""
+"""Files of samples: raw I/Q, SigMF and sound files. They are read and written in blocks."""

@@ -3,27 +3,50 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 from pathlib import Path
+from threading import Event
 from typing import Any, BinaryIO
 
 from ...algebra.field import Array
 from ...errors import InputError
 from ...files import check_output, replacing
 from . import raw
+from .contents import what_else
+from .inlet import Inlet, is_live
 from .recording import Recording
 
+_MOST_CHANNELS = 8
 
-def read_signal(path: Path, kind: str) -> Recording:
-    """`kind` is one of `kinds.KINDS`. "-" is standard input."""
-    if kind == "wav":
-        from . import wav
 
-        return wav.read(path)
+def _read(path: Path, kind: str, stop: Event) -> Recording:
     if kind == "sigmf":
         from . import sigmf_files
 
-        return sigmf_files.read(path)
-    return raw.read(path, kind)
+        if sigmf_files.is_pair(path):
+            return sigmf_files.read_pair(path)
+    inlet = Inlet(path, stop)
+    if other := what_else(inlet, kind):
+        raise InputError(f"{inlet.name} is not {kind} but {other}")
+    if kind == "wav":
+        from . import wav
+
+        return wav.read(inlet)
+    return sigmf_files.read_archive(inlet) if kind == "sigmf" else raw.read(inlet, kind)
+
+
+def read_signal(path: Path, kind: str, stop: Event) -> Recording:
+    """`kind` is one of `kinds.KINDS`. "-" is standard input. Once `stop` is set, a file ends
+    where it is, and a pipe after what its recorder has written."""
+    recording = _read(path, kind, stop)
+    if recording.channels > _MOST_CHANNELS:
+        raise InputError(
+            f"{recording.name} has {recording.channels} channels, and gdmux searches at most "
+            f"{_MOST_CHANNELS}; save the signal's alone"
+        )
+    if not is_live(path):
+        recording.blocks = takewhile(lambda _: not stop.is_set(), recording.blocks)
+    return recording
 
 
 @contextmanager
@@ -50,7 +73,7 @@ def write_signal(
     settings: Mapping[str, Any],
 ) -> None:
     """Whole or not at all, and never over one of the `inputs`. Full scale is 1. Only WAV needs a
-    `sample_rate` or can be real, and only SigMF keeps the `settings`."""
+    `sample_rate`, and only SigMF keeps the `settings`."""
     if kind == "sigmf":
         from . import sigmf_files
 

@@ -15,8 +15,9 @@ class Recording:
     name: str
     files: tuple[Path, ...]
     blocks: Iterator[Array] = field(default_factory=lambda: iter(()))
-    """Complex samples, or real ones if it `is_real`, at any scale."""
+    """[sample, channel], complex unless it `is_real`, at any scale."""
     is_real: bool = False
+    channels: int = 1
     length: int = 0
     """In samples; 0 if unknown."""
     sample_rate: float | None = None
@@ -26,3 +27,8 @@ class Recording:
     """What is wrong with it, but leaves something to read. It is whole once the blocks are."""
     suspicion: str | None = None
     """What may be wrong with it, to be told if it gives nothing."""
+
+    @property
+    def is_audio(self) -> bool:
+        """For certain. Two real channels may be either stereo, or I and Q."""
+        return self.is_real and self.channels != 2

@@ -1,10 +1,10 @@
-"""WAV files, through libsndfile. Two channels are I and Q, and one is audio."""
+"""WAV files, and all other sound files that libsndfile reads."""
 
+import io
+import os
 import re
 import shutil
-import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
@@ -13,48 +13,89 @@ import soundfile
 
 from ...algebra.field import Array
 from ...errors import InputError
-from ..source import Source
-from .raw import finite
+from .contents import START_BYTES, declared_kind
+from .inlet import Inlet
+from .raw import finite, whole_samples
 from .recording import BLOCK, Recording
+from .riff import UNKNOWN_LENGTH, PlainWav, cut_short
 
 _MOST_BYTES = 2**32 - 64
-# A recorder that writes to a pipe cannot go back, and leaves a length of at least this.
-_UNKNOWN_LENGTH = 0x7FFF_0000
+# libsndfile reads what there is, and says so only in its log.
+_SHORT_IN_LOG = re.compile(r"^ *(?:data|SSND|riff) *: (\d+) \(should be (\d+)\)", re.M)
+_OGG_CUT_IN_LOG = "lacks an end-of-stream bit"
 
 
-def _blocks(sound: soundfile.SoundFile, recording: Recording) -> Iterator[Array]:
+class _Sequential(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        """Or soundfile would seek after each read, which fails near a cut, and restarts a lossy
+        decoder."""
+        return False
+
+
+def _of_plain(wav: PlainWav, inlet: Inlet, recording: Recording) -> Iterator[Array]:
+    for data in whole_samples(wav.samples(inlet, recording), wav.sample_bytes, recording):
+        block, _ = soundfile.read(io.BytesIO(wav.alone(data)), dtype="float32", always_2d=True)
+        yield finite(block, recording)
+
+
+def _of_any(sound: soundfile.SoundFile, recording: Recording) -> Iterator[Array]:
+    count = 0
     with sound:
-        while len(block := finite(sound.read(BLOCK, "float32"), recording)):
-            yield block if recording.is_real else block.view(np.complex64)[:, 0]
+        while True:
+            block = np.full((BLOCK, sound.channels), np.nan, np.float32)
+            try:
+                block = sound.read(out=block)
+            except soundfile.LibsndfileError as error:
+                # It does not say how many it has read, but has left the others alone.
+                yield finite(block[~np.isnan(block[:, 0])], recording)
+                recording.problems.append(f"{recording.name} is cut short, or {_damaged(error)}")
+                return
+            if not len(block):
+                break
+            count += len(block)
+            yield finite(block, recording)
+        log = sound.extra_info
+    if _OGG_CUT_IN_LOG in log:
+        recording.problems.append(f"{recording.name} is cut short: its stream has no end")
+    elif (short := _SHORT_IN_LOG.search(log)) and int(short[2]) < int(short[1]) < UNKNOWN_LENGTH:
+        cut_short(recording, int(short[2]), int(short[1]), "bytes")
+    elif count < recording.length:
+        cut_short(recording, count, recording.length, "samples")
 
 
-def read(path: Path) -> Recording:
-    source, is_pipe = Source(path), str(path) == "-"
-    if not is_pipe and not path.is_fifo() and not next(source.chunks(), b""):
-        raise InputError(f"{source} is empty")
+def _damaged(error: soundfile.LibsndfileError) -> str:
+    return f"is damaged ({error.error_string.removeprefix('Error : ').rstrip('.')})"
+
+
+def _descriptor(inlet: Inlet) -> int:
+    """For libsndfile to own. By a name, soundfile would guess at the format."""
+    with inlet.seekable() as file:
+        return os.dup(file.fileno())
+
+
+def read(inlet: Inlet) -> Recording:
+    recording, start = inlet.recording(), inlet.peek(START_BYTES)
+    if not start:
+        raise InputError(f"{inlet.name} is empty")
+    plain = PlainWav.of(start)
     try:
-        sound = soundfile.SoundFile(sys.stdin.fileno() if is_pipe else path, closefd=not is_pipe)
+        sound = _Sequential(io.BytesIO(plain.alone(b"")) if plain else _descriptor(inlet))
     except soundfile.LibsndfileError as error:
+        if declared_kind(start):
+            raise InputError(f"{inlet.name} {_damaged(error)}") from None
         raise InputError(
-            f"{source} is no WAV file, or is damaged ({error.error_string.rstrip('.')}); "
+            f"{inlet.name} is no WAV file or other sound file, or {_damaged(error)}; "
             "if it holds raw samples, say which with --from"
         ) from None
-    if sound.channels > 2:
+    recording.is_real, recording.channels = True, sound.channels
+    recording.sample_rate = sound.samplerate
+    if plain:
         sound.close()
-        raise InputError(
-            f"{source} has {sound.channels} channels; I and Q are two, and audio is one"
-        )
-    recording = Recording(str(source), (Path("/dev/stdin") if is_pipe else path,))
-    recording.is_real, recording.sample_rate = sound.channels == 1, sound.samplerate
-    recording.length = sound.frames if sound.seekable() else 0
-    # libsndfile reads what there is, and says so only in its log.
-    short = re.search(r"^data *: (\d+) \(should be (\d+)\)", sound.extra_info, re.M)
-    if short and int(short[2]) < int(short[1]) < _UNKNOWN_LENGTH:
-        recording.problems.append(
-            f"{source} is cut short: it holds {short[2]} of the {short[1]} bytes of samples that "
-            "its header promises"
-        )
-    recording.blocks = _blocks(sound, recording)
+        recording.length = inlet.size // plain.sample_bytes
+        recording.blocks = _of_plain(plain, inlet, recording)
+    else:
+        recording.length = sound.frames if sound.frames < UNKNOWN_LENGTH else 0
+        recording.blocks = _of_any(sound, recording)
     return recording
 
 

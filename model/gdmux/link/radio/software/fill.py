@@ -36,6 +36,7 @@ class Fill:
         self._size, self._bits = framing.frame_symbols, framing.modem.bits
         self.frames = -(-len(self.word) // self._size)
         """Those that the word touches."""
+        self.rows = self.block.reshape(-1, self._size)[: self.frames]
         chances = np.cumsum(
             [comb(len(self.word), k) / 2 ** len(self.word) for k in range(SHORTEST_WORD)]
         )

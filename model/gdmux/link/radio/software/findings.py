@@ -10,9 +10,9 @@ from ....multiplex.decoded import Decoded
 from ...framing import MARKER_SYMBOLS
 from ..blocks import carrier, snr
 from ..demodulator import Symbols
-from ..waveform import SAMPLES_A_SYMBOL, Waveform
-from .gathering import Gathered
+from ..waveform import Waveform
 from .rates import SignalRates
+from .sending import LEAD_IN_BLOCKS
 
 _SURE_MARKER_ERRORS = 2
 _MOST_SPACINGS, _MOST_MOMENTS, _MOST_POINTS = 64, 4096, 4000
@@ -27,12 +27,9 @@ class Observations:
     def __init__(self, waveform: Waveform, rates: SignalRates) -> None:
         self.waveform, self.rates = waveform, rates
         self.symbols = self.locked_symbols = self.locks = 0
-        self.frames = self.corrected = self.flagged = self.fill = 0
-        self.missed = 0
-        """About so many frames went by between a lost lock and the next."""
-        self.breaks = 0
-        """The times that frames stopped before their tail, but for the last, if it `is_cut_off`."""
-        self.ended_locked = self.fill_came_first = False
+        self.frames = self.corrected = self.flagged = self.doubtful = 0
+        self.first_flagged = 0
+        """Counted from 1."""
         self.spacings: Counter[int] = Counter()
         """The symbols between markers that were sure."""
         self.moments = np.zeros((0, 3))
@@ -41,17 +38,18 @@ class Observations:
         self._last_sample = self._locked_samples = 0
         self._sums = dict.fromkeys(_READINGS, 0)
         self._was_locked, self._every, self._last_marker = False, MARKER_SYMBOLS, -1
-        self._last_frame: tuple[int, int] | None = None
-        """Its sample and its number, unless fill has come since."""
+        self._last_spacing = self._in_a_row = 0
+        self._unlocked_at: int | None = None
+        self._missed_before = False
 
     @property
-    def is_cut_off(self) -> bool:
-        return self._last_frame is not None
+    def missed_a_signal(self) -> bool:
+        """Whether a lead-in's worth of sure markers came evenly spaced, and no lock with them."""
+        return self._missed_before or self._unlocked_at is not None
 
     def add_symbols(self, symbols: Symbols) -> None:
         if not len(locked := symbols.locked == 1):
             return
-        self.locks += _count(np.diff(locked.astype(np.int8), prepend=self._was_locked) > 0)
         self.locked_symbols += _count(locked)
         self._locked_samples += int(
             np.diff(symbols.sample, prepend=self._last_sample)[locked].sum()
@@ -59,12 +57,13 @@ class Observations:
         self._last_sample = symbols.sample[-1]
         for name in _READINGS:
             self._sums[name] += int(getattr(symbols, name)[locked].sum())
-        for at in (
-            self.symbols + np.flatnonzero(symbols.marker_errors <= _SURE_MARKER_ERRORS)
-        ).tolist():
-            if self._last_marker >= 0:
-                self.spacings[at - self._last_marker] += 1
-            self._last_marker = at
+        is_marker = symbols.marker_errors <= _SURE_MARKER_ERRORS
+        locks = np.diff(locked.astype(np.int8), prepend=self._was_locked) > 0
+        for at in np.flatnonzero(is_marker | locks).tolist():
+            if is_marker[at]:
+                self._add_marker(self.symbols + at, locked[at])
+            if locks[at]:
+                self._add_lock(self.symbols + at)
         self.spacings = Counter(dict(self.spacings.most_common(_MOST_SPACINGS)))
 
         now = slice(-self.symbols % self._every, None, self._every)
@@ -74,33 +73,33 @@ class Observations:
             self.moments, self._every = self.moments[::2], 2 * self._every
         self.symbols, self._was_locked = self.symbols + len(locked), bool(locked[-1])
 
-    def add_frames(self, frames: Gathered, is_fill: Array, decoded: Decoded) -> None:
-        """`decoded` has those that are no fill."""
-        if len(is_fill) and not self.fill + self.frames:
-            self.fill_came_first = bool(is_fill[0])
-        self.fill += _count(is_fill)
+    def _add_marker(self, at: int, is_locked: bool) -> None:
+        spacing = at - self._last_marker
+        if self._last_marker >= 0:
+            self.spacings[spacing] += 1
+        is_regular = spacing == self._last_spacing and not is_locked
+        self._in_a_row = self._in_a_row + 1 if is_regular else 0
+        # The first two markers only set the spacing.
+        if self._in_a_row + 2 >= LEAD_IN_BLOCKS:
+            self._unlocked_at = at
+            self._missed_before |= spacing % self.waveform.block_symbols != 0
+        self._last_marker, self._last_spacing = at, spacing
+
+    def _add_lock(self, at: int) -> None:
+        """A lock that is only slow to come has missed no signal."""
+        slowest = LEAD_IN_BLOCKS * self.waveform.block_symbols
+        self._missed_before |= self._unlocked_at is not None and at - self._unlocked_at > slowest
+        self._unlocked_at, self.locks = None, self.locks + 1
+
+    def add_frames(self, points: Array, decoded: Decoded, is_doubtful: bool) -> None:
+        if not self.flagged and decoded.error.any():
+            self.first_flagged = self.frames + int(decoded.error.argmax()) + 1
         self.frames += len(decoded.error)
         self.flagged += _count(decoded.error)
         self.corrected += _count(decoded.corrected[~decoded.error])
-        shown = frames.points[~is_fill][-_MOST_POINTS:].reshape(-1, 2)
+        self.doubtful += len(decoded.error) * is_doubtful
+        shown = points[-_MOST_POINTS:].reshape(-1, 2)
         self.points = np.vstack([self.points, shown[-_MOST_POINTS:]])[-_MOST_POINTS:]
-        if not len(is_fill):
-            return
-
-        interval, block = (
-            self.waveform.framing.interval,
-            SAMPLES_A_SYMBOL * self.waveform.block_symbols,
-        )
-        before = self._last_frame or (0, 0)
-        follows = np.append(self._last_frame is not None, ~is_fill[:-1])
-        numbers, samples = (
-            np.diff(frames.number, prepend=before[1]),
-            np.diff(frames.sample, prepend=before[0]),
-        )
-        missed = np.rint(samples / block - numbers / interval).astype(int) * interval + numbers - 1
-        self.breaks += _count(missed[follows] > 0)
-        self.missed += int(missed[follows & ~is_fill].clip(0).sum())
-        self._last_frame = None if is_fill[-1] else (frames.sample[-1], frames.number[-1])
 
     def estimates(self) -> dict[str, Any]:
         """Means over the time in lock; None if there was none."""

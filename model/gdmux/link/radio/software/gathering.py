@@ -1,17 +1,18 @@
-"""From the demodulator's points to the frames that came while it was locked, without the fill."""
+"""From the demodulator's points to the frames that came while it was locked, fill included."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ....algebra.field import Array
-from ...framing import MARKER_SYMBOLS, Framing, MarkerTracker
+from ...framing import MARKER_SYMBOLS, MarkerTracker
 from ..demodulator import Symbols
+from ..waveform import SAMPLES_A_SYMBOL, Waveform
 from .fill import Fill
 
 
 class Gathered(NamedTuple):
-    """Frames, as they were on the air."""
+    """Frames, as they were on the air. Those of one lock start with a block."""
 
     points: Array
     """[frame, slot, axis]"""
@@ -20,59 +21,112 @@ class Gathered(NamedTuple):
     """Within its block."""
     sample: Array
     """With which its last point came."""
+    gap: Array
+    """About so many frames went by just before it, with no lock."""
+    is_word: Array
+    """Whether the fill word starts with it."""
+    is_fill: Array
+    is_doubtful: Array
+    """Whether its block lacks a clean marker before it, or else a clean marker or fill after."""
 
     def rows(self, which: Array | slice) -> "Gathered":
         return Gathered(*(column[which] for column in self))
 
 
+class _Begun(NamedTuple):
+    """Frames that began during a lock."""
+
+    points: Array
+    labels: Array
+    number: Array
+    sample: Array
+    is_whole: Array
+    """Whether the lock lasted. It need not, for a tail that is shorter than a frame."""
+    is_clean: Array
+    """Of the marker before it."""
+
+
 class Gatherer:
-    def __init__(self, framing: Framing) -> None:
-        self._framing, self._tracker, self._fill = framing, MarkerTracker(framing), Fill(framing)
-        size = framing.frame_symbols
-        self._recent, self._locked_for = np.zeros((size, 2), np.int16), 0
-        none = np.zeros(0, int)
-        self._held = Gathered(
-            np.zeros((0, size, 2), np.int16), np.zeros((0, size), np.uint8), none, none
-        )
-        self._fill_starts = -1
-        """Of a block: how many more are within the fill under way, or −1 if none is."""
+    """Holds a block back until what follows it has shown whether to doubt it."""
 
-    def feed(self, symbols: Symbols, is_last: bool = False) -> tuple[Gathered, Array]:
-        """The frames that are now known, and which of them are fill."""
-        new = self._frames(symbols)
-        frames = Gathered(*map(np.concatenate, zip(self._held, new, strict=True)))
-        known = (
-            len(frames.number) if is_last else max(len(frames.number) - self._fill.frames + 1, 0)
-        )
-        self._held = frames.rows(slice(known, None))
-        blocks = np.cumsum(frames.number == 0)
-        is_fill, last_block = blocks <= self._fill_starts, self._fill_starts
-        for start in self._fill.starts(frames.labels).tolist():
-            last_block = blocks[start + self._fill.frames - 1]
-            is_fill[start : np.searchsorted(blocks, last_block, "right")] = True
+    def __init__(self, waveform: Waveform) -> None:
+        self._framing = framing = waveform.framing
+        self._tracker, self._fill = MarkerTracker(framing), Fill(framing)
+        self._block_samples = SAMPLES_A_SYMBOL * waveform.block_symbols
+        self._recent = np.zeros((framing.frame_symbols, 3), np.int16)
+        """I, Q, and whether the lock had held since before the point's marker."""
+        self._locked_for = self._unlocked_for = self._now = 0
+        self._held: list[_Begun] = []
+        self._last: tuple[int, int] | None = None
+        """The sample and the number of the last frame given."""
+
+    def feed(self, symbols: Symbols, is_last: bool = False) -> Gathered:
+        """The frames that are now known."""
+        size, gives = self._framing.frame_symbols, symbols.gives == 1
+        self._now = symbols.sample[-1] if len(gives) else self._now
+        columns = np.column_stack([symbols.i, symbols.q, symbols.locked, symbols.sample])[gives]
         if is_last:
-            is_fill[self._fill.cut_short(frames.labels) :] = True
-        self._fill_starts = max(last_block - (blocks[known - 1] if known else 0), -1)
-        return frames.rows(slice(known)), is_fill[:known]
+            # The end is a loss of lock, and these complete a frame that it cuts.
+            columns = np.vstack([columns, np.tile([0, 0, 0, self._now], (size, 1))])
+        begun = _Begun(*map(np.concatenate, zip(*self._held, self._begun(columns), strict=True)))
+        frames = self._marked(begun)
 
-    def _frames(self, symbols: Symbols) -> Gathered:
-        framing, size, gives = self._framing, self._framing.frame_symbols, symbols.gives == 1
-        points = np.column_stack([symbols.i, symbols.q])[gives].astype(np.int16)
-        position = self._tracker.feed(framing.modem.slice(points)).position
+        known = len(frames.number)
+        if self._unlocked_for < size:
+            # A word that starts before the last of these has had the frames to end.
+            may_start = (frames.number == 0) & (frames.is_word | ~frames.is_fill)
+            known = np.flatnonzero(may_start[: max(known - self._fill.frames + 1, 0)]).max(
+                initial=0
+            )
+        self._held = [_Begun(*(column[known:] for column in begun))]
+        kept = np.flatnonzero((begun.is_whole | frames.is_word)[:known])
+        if is_last and not frames.is_fill[-1:].any():
+            kept = kept[: self._fill.cut_short(frames.labels[kept])]
+        frames = frames.rows(kept)
+        # Now with the frames that the lock did not outlast.
+        frames = frames._replace(gap=self._gaps(frames.number, frames.sample))
+        self._last = (frames.sample[-1], frames.number[-1]) if len(kept) else self._last
+        return frames
+
+    def _begun(self, columns: Array) -> _Begun:
+        framing, size = self._framing, self._framing.frame_symbols
+        points, is_locked, sample = columns[:, :2].astype(np.int16), columns[:, 2], columns[:, 3]
+        position, is_clean, _ = self._tracker.feed(framing.modem.slice(points))
         index = np.arange(len(points))
-        last_unlocked = np.where(symbols.locked[gives] == 1, -1 - self._locked_for, index)
+        last_unlocked = np.where(is_locked, -1 - self._locked_for, index)
         locked_for = index - np.maximum.accumulate(last_unlocked)
-        # The lock must have held since before the frame's marker.
-        whole = (
-            (position % size == size - 1)
-            & (position >= 0)
-            & (locked_for > position + MARKER_SYMBOLS)
+        recent = np.vstack(
+            [self._recent, np.column_stack([points, locked_for > position + MARKER_SYMBOLS])]
         )
-        (ends,) = np.nonzero(whole)
-        recent = np.vstack([self._recent, points])
         self._recent = recent[-size:]
-        self._locked_for = locked_for[-1] if len(points) else self._locked_for
-        frames = recent[ends[:, None] + 1 + np.arange(size)]
-        return Gathered(
-            frames, framing.modem.slice(frames), position[ends] // size, symbols.sample[gives][ends]
+        if len(points):
+            self._locked_for = locked_for[-1]
+            last_locked = np.flatnonzero(is_locked).max(initial=-1 - self._unlocked_for)
+            self._unlocked_for = len(points) - 1 - last_locked
+        (ends,) = np.nonzero((position % size == size - 1) & (position >= 0))
+        ends = ends[recent[ends + 1, 2] == 1]
+        frames = recent[ends[:, None] + 1 + np.arange(size), :2]
+        place = position[ends] // size, sample[ends]
+        return _Begun(
+            frames, framing.modem.slice(frames), *place, recent[ends + size, 2] == 1, is_clean[ends]
         )
+
+    def _gaps(self, number: Array, sample: Array) -> Array:
+        if not len(number):
+            return number
+        last_sample, last_number = self._last or (sample[0], number[0] - 1)
+        steps, interval = np.diff(number, prepend=last_number), self._framing.interval
+        blocks = np.diff(sample, prepend=last_sample) / self._block_samples - steps / interval
+        return (np.rint(blocks).astype(int) * interval + steps - 1).clip(0) * (number == 0)
+
+    def _marked(self, begun: _Begun) -> Gathered:
+        gap, is_first = self._gaps(begun.number, begun.sample), begun.number == 0
+        block = np.cumsum(is_first) - 1
+        is_word, is_fill = np.zeros((2, len(block)), bool)
+        is_closed = np.append((begun.is_clean & (gap == 0))[is_first][1:], False)
+        for start in self._fill.starts(begun.labels).tolist():
+            last_block = block[start + self._fill.frames - 1]
+            is_fill[start : np.searchsorted(block, last_block, "right")] = True
+            is_word[start] = is_closed[block[start]] = True
+        is_doubtful = ~(begun.is_clean & is_closed[block])
+        return Gathered(*begun[:4], gap, is_word, is_fill, is_doubtful)

@@ -4,10 +4,13 @@ import os
 import re
 import secrets
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import file_digest, sha256
 from itertools import count
 from pathlib import Path
+
+import numpy as np
 
 from ....algebra.field import Array
 from ....files import naming
@@ -54,6 +57,13 @@ def _free_names(name: str, suffix: str) -> Iterator[str]:
         yield f"{short.stem}.{number}{short.suffix}{suffix}"
 
 
+def _new_draft(folder: Path) -> Path:
+    """Its name is not hidden, so that even a crash leaves what had come in sight."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (draft := folder / f"gdmux-{secrets.token_hex(8)}{PARTIAL}").touch(exist_ok=False)
+    return draft
+
+
 def _publish(draft: Path, name: str, suffix: str) -> str:
     """Under the first name that nothing has, which it gives."""
     for free in _free_names(name, suffix):
@@ -72,6 +82,17 @@ def _publish(draft: Path, name: str, suffix: str) -> str:
             continue
         return free
     raise AssertionError("the names have no end")
+
+
+def save_new(path: Path, content: bytes) -> Path:
+    """With a number, if the name is taken."""
+    draft = _new_draft(path.parent)
+    try:
+        with naming(path):
+            draft.write_bytes(content)
+        return path.with_name(_publish(draft, path.name, ""))
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 @dataclass
@@ -101,18 +122,24 @@ class _Draft:
         return self.description is not None and self.received >= self.description.size
 
     def saved(self, user: int) -> Arrival:
-        about, size = self.description, self.path.stat().st_size
+        """A full disk may leave it short, or under its draft's name."""
+        about = self.description
+        size = max(self.path.stat().st_size, about.size if about else 0)
         with self.path.open("r+b") as file:
             intact = bool(
                 about and self.is_whole and file_digest(file, sha256).digest() == about.digest
             )
-            size = file.truncate(max(about.size, size)) if about else size
+            with suppress(OSError):
+                file.truncate(size)
         have = self.have.ljust(-(-size // CHUNK), b"\0")
         gaps = [(m.start() * CHUNK, min(m.end() * CHUNK, size)) for m in re.finditer(b"\0+", have)]
         name, saved_as = about and safe_name(about.name), None
         if intact or self.received:
-            saved_as = _publish(self.path, name or f"user{user}", "" if intact else PARTIAL)
-        self.path.unlink(missing_ok=True)
+            saved_as = self.path.name
+            with suppress(OSError):
+                saved_as = _publish(self.path, name or f"user{user}", "" if intact else PARTIAL)
+        else:
+            self.path.unlink()
         return Arrival(user, name, about and about.size, self.received, intact, saved_as, gaps)
 
 
@@ -125,36 +152,38 @@ class Inbox:
         self._arrivals: dict[tuple[int, int], Arrival] = {}
         self._files: dict[int, int] = {}
         """How many each transmission is known to have, in the order heard."""
+        self.packets = 0
 
     @property
     def newer_version(self) -> int | None:
         """Of packets that were intact, but not for this gdmux."""
         return next(filter(None, (finder.newer_version for finder in self._finders)), None)
 
-    def add(self, frames: Array) -> None:
-        for user, finder in enumerate(self._finders if len(frames) else ()):
-            for packet in finder.feed(frames[:, user].tobytes()):
+    def add(self, frames: Array, is_last: bool = False) -> None:
+        """`is_last` of their transmission."""
+        for user, finder in enumerate(self._finders):
+            for packet in finder.feed(frames[:, user].tobytes(), is_last):
+                self.packets += 1
                 self._file(user, packet)
+
+    def end_transmission(self) -> None:
+        """Packets may wait behind a damaged one, whose length promised more frames."""
+        self.add(np.zeros((0, len(self._finders)), np.uint8), is_last=True)
 
     def _file(self, user: int, packet: FilePacket) -> None:
         if (key := (packet.transmission, user)) in self._arrivals:
             return
         if key not in self._drafts:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            path = self._folder / f".gdmux-{secrets.token_hex(8)}"
-            path.touch(exist_ok=False)
-            self._drafts[key] = _Draft(path)
+            self._drafts[key] = _Draft(_new_draft(self._folder))
+        self._files[key[0]] = max(self._files.get(key[0], 0), user + 1)
         (draft := self._drafts[key]).add(packet)
         files = min(draft.description.files, len(self._finders)) if draft.description else 0
-        self._files[key[0]] = max(self._files.get(key[0], 0), files, user + 1)
+        self._files[key[0]] = max(self._files[key[0]], files)
         if draft.is_whole:
             self._arrivals[key] = self._drafts.pop(key).saved(user)
 
     def close(self) -> list[Arrival]:
         """One for every file that is known to have been sent."""
-        for user, finder in enumerate(self._finders):
-            for packet in finder.feed(b"", is_last=True):
-                self._file(user, packet)
         for key, draft in self._drafts.items():
             self._arrivals[key] = draft.saved(key[1])
         self._drafts.clear()

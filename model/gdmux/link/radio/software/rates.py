@@ -76,7 +76,7 @@ class SignalRates:
             if sps is not None and abs(sps * symbol_rate / sample_rate - 1) > 1e-6:
                 raise InputError(
                     f"{sample_rate:g} samples and {symbol_rate:g} symbols a second are not "
-                    f"--sps {sps:g}; leave out --sps"
+                    f"--sps {sps:g}; give only one of --sps and --symbol-rate"
                 )
             sps = sample_rate / symbol_rate
         return cls(SAMPLES_A_SYMBOL if sps is None else sps, sample_rate, carrier, is_real, rolloff)

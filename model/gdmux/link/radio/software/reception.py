@@ -1,26 +1,33 @@
 """From a recording to users' frames: the demodulator and the receiver, as their models."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ....algebra.field import Array
+from ....formats.signals.recording import Recording
 from ....multiplex.decoded import Decoded
-from ....multiplex.scheme import Scheme
 from ....tools import Progress, silent
 from ....words import from_bits
 from ...soft import demapping
 from ...soft.chase import Chase
-from ..demodulator import Symbols, Synchroniser
-from ..waveform import SAMPLES_A_SYMBOL, Waveform
 from .findings import Observations
 from .gathering import Gathered, Gatherer
-from .leveller import PIECE, Leveller
-from .rates import SignalRates
+from .selection import Selector, as_one
+from .settings import Settings
 from .spectrum import Spectrum
+from .timeline import Part, Transmission, TransmissionTimeline
 
-_SYMBOLS_INSIDE = 40
-"""The demodulator holds at least so many, which zeros must push out at the end."""
+
+class Heard(NamedTuple):
+    """Frames that followed one another. There are none where only fill was heard."""
+
+    transmission: Transmission
+    decoded: Decoded
+    is_doubtful: bool
+    missed: int
+    """The frames that are known to be lost just before them."""
 
 
 class Reception:
@@ -28,57 +35,50 @@ class Reception:
 
     def __init__(
         self,
-        scheme: Scheme,
-        waveform: Waveform,
-        rates: SignalRates,
+        recording: Recording,
+        settings: Settings,
         chase: Chase | None = None,
         correct: int | None = None,
     ) -> None:
-        self._scheme, self._waveform, self._chase, self._correct = scheme, waveform, chase, correct
-        self._synchroniser, self._leveller = Synchroniser(waveform), Leveller()
-        self._gatherer = Gatherer(waveform.framing)
-        self.findings, self.spectrum = Observations(waveform, rates), Spectrum()
+        self.recording, self.settings = recording, settings
+        self._chase, self._correct, waveform = chase, correct, settings.waveform
+        self._selector = Selector(recording, waveform, settings.rates)
+        self._gatherer, self.timeline = Gatherer(waveform), TransmissionTimeline(waveform)
+        self.findings, self.spectrum = Observations(waveform, settings.rates), Spectrum()
 
-    def frames(
-        self, blocks: Iterable[Array], length: int = 0, progress: Progress = silent
-    ) -> Iterator[Array]:
-        """The users' values of each frame that came while locked, flagged or not."""
+    @property
+    def cut_off(self) -> Transmission | None:
+        """Once all is heard: the one that was still coming when the recording ended."""
+        last = self.timeline.current
+        return last if last and last.part is not Part.TAIL and self._selector.locked else None
+
+    def frames(self, progress: Progress = silent) -> Iterator[Heard]:
+        """All that came while locked, flagged or not."""
 
         def watched() -> Iterator[Array]:
-            for block in blocks:
-                self.spectrum.add(block)
-                state = "locked" if self._synchroniser.locked else "searching"
-                progress(f"{state}, {self.findings.frames:,} frames", self.spectrum.samples, length)
+            for block in self.recording.blocks:
+                self.spectrum.add(as_one(block, self.recording))
+                state = "locked" if self._selector.locked else "searching"
+                done = self.spectrum.samples, self.recording.length
+                progress(f"{state}, {self.findings.frames:,} frames", *done)
                 yield block
 
         progress("preparing the demodulator", 0, 0)
-        for block in self.findings.rates.from_file(watched()):
-            if len(block):
-                yield self._decoded(self._symbols(block), is_last=False)
-        self.findings.ended_locked = self._synchroniser.locked
-        rest = self._synchroniser.feed(np.zeros((SAMPLES_A_SYMBOL * _SYMBOLS_INSIDE, 2), np.int16))
-        yield self._decoded(rest, is_last=True)
-
-    def _symbols(self, block: Array) -> Symbols:
-        pieces = []
-        for start in range(0, len(block), PIECE):
-            rows = self._leveller(block[start : start + PIECE], self._synchroniser.locked)
-            pieces.append(self._synchroniser.feed(rows))
-        return Symbols(*map(np.concatenate, zip(*pieces, strict=True)))
-
-    def _decoded(self, symbols: Symbols, is_last: bool) -> Array:
-        self.findings.add_symbols(symbols)
-        frames, is_fill = self._gatherer.feed(symbols, is_last)
-        decoded = self._demux(frames.rows(~is_fill))
-        self.findings.add_frames(frames, is_fill, decoded)
-        return decoded.users
+        for symbols, is_last in self._selector.symbols(watched()):
+            self.findings.add_symbols(symbols)
+            gathered = self._gatherer.feed(symbols, is_last)
+            for transmission, frames, missed in self.timeline.stretches(gathered):
+                decoded, is_doubtful = self._demux(frames), bool(frames.is_doubtful.any())
+                self.findings.add_frames(frames.points, decoded, is_doubtful)
+                yield Heard(transmission, decoded, is_doubtful, missed)
 
     def _demux(self, frames: Gathered) -> Decoded:
-        scheme, framing, modem = self._scheme, self._waveform.framing, self._waveform.modem
+        scheme, framing = self.settings.scheme, self.settings.waveform.framing
         if not len(frames.number):
             return Decoded(np.zeros((0, len(scheme.user_widths)), np.uint8), np.zeros(0, bool))
         labels = frames.labels ^ framing.scrambling.reshape(framing.interval, -1)[frames.number]
         if self._chase:
-            return self._chase.decode(labels, demapping.of_fixed_points(modem, frames.points))
-        line = from_bits(modem.line_bits(labels, scheme.line_width), scheme.widths)
+            weights = demapping.of_fixed_points(framing.modem, frames.points)
+            return self._chase.decode(labels, weights)
+        line = from_bits(framing.modem.line_bits(labels, scheme.line_width), scheme.widths)
         return scheme.decode(line, correct=self._correct)

@@ -8,6 +8,7 @@ SIZE = 4096
 
 _MOST_STRETCHES = 4
 """Of each block."""
+_HARMLESS_DC = 0.01
 
 
 class Spectrum:
@@ -19,12 +20,21 @@ class Spectrum:
     def __init__(self) -> None:
         self.power, self.envelope = np.zeros((2, SIZE))
         self.samples, self.is_silent = 0, True
+        self._dc_power = self._other_power = 0.0
+
+    @property
+    def has_dc(self) -> bool:
+        """Enough to spoil a signal in whose band it lies. The spectra leave it out."""
+        return self._dc_power > _HARMLESS_DC * self._other_power
 
     def add(self, block: Array) -> None:
         self.samples += len(block)
         self.is_silent = self.is_silent and not np.any(block != block[:1])
         stretches = block[: len(block) // SIZE * SIZE].reshape(-1, SIZE)
         stretches = stretches[:: max(len(stretches) // _MOST_STRETCHES, 1)].astype(complex)
+        if len(stretches):
+            self._dc_power += np.sum(np.abs(stretches.mean(axis=1)) ** 2)
+            self._other_power += stretches.var(axis=1).sum()
         for total in self.power, self.envelope:
             stretches = stretches - stretches.mean(axis=1, keepdims=True)
             transforms = np.fft.fftshift(np.fft.fft(stretches * np.hanning(SIZE)), axes=1)
