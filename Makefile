@@ -8,8 +8,11 @@ READY := $(VENV)/.ready
 setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "gdmux needs Python 3.11 or newer: install it, or run make PYTHON=/path/to/it"; exit 2; }
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' || \
+		{ echo "gdmux needs Python 3.11 to 3.14: install one, and run make PYTHON=/path/to/it"; exit 2; }
+	@$(PYTHON) -c 'import platform as p, sys; \
+		sys.exit((p.system(), p.machine()) == ("Darwin", "x86_64") and sys.version_info >= (3, 14))' || \
+		{ echo "on an Intel Mac, numba needs Python 3.11 to 3.13: run make PYTHON=/path/to/it"; exit 2; }
 	@$(PYTHON) -m venv $(VENV) || \
 		{ echo "install Python's venv module (Debian and Ubuntu: apt install python3-venv)"; exit 2; }
 	@echo "Installing gdmux and its tools into $(VENV); this takes a minute or two."
