@@ -45,7 +45,13 @@ def _pmod(name: str, sites: str) -> PinHeader:
 
 ICEBREAKER = _pmod("PMOD1A", "4 2 47 45 3 48 46 44")
 ICESTICK = _pmod("Pmod J2", "78 79 80 81 87 88 90 91")
-ECPIX5 = _pmod("PMOD0", "T25 U25 U24 V24 T26 U26 V26 W26")
+# Its maker numbers only the signals, from 0, so there "pin 5" is an output and not the ground.
+ECPIX5 = PinHeader(
+    "PMOD0",
+    {"signal 0": "T25", "signal 1": "U25", "signal 2": "U24", "signal 3": "V24"},
+    {"signal 4": "T26", "signal 5": "U26", "signal 6": "V26", "signal 7": "W26"},
+    "GND, beside signal 3 or 7",
+)
 HX8K_BREAKOUT = PinHeader(
     "J2",
     {"pin 9": "N16", "pin 11": "M16", "pin 13": "K15", "pin 17": "K14"},
