@@ -249,8 +249,19 @@ FORMATS = {
         {"signal": ",".join(f"D{n}" for n in range(19, -1, -1))},
     ),
     "sigrok by numbers": (sigrok_by_numbers, BY_NUMBERS),
+    "sigrok under a title": (lambda w: "sep=,\nMy capture\n" + sigrok_by_numbers(w), BY_NUMBERS),
     "sigrok by numbers, bare": (lambda w: sigrok_by_numbers(w, labels=False), BY_NUMBERS),
     "sigrok by numbers, with time": (lambda w: sigrok_by_numbers(w, time="Time,"), BY_NUMBERS),
+    **{
+        f"sigrok by numbers, saved again with {gap!r}": (
+            lambda w, gap=gap: "".join(
+                gap.join(f'"{cell}"' for cell in line.split(",")) + f"{gap}\n"
+                for line in sigrok_by_numbers(w).splitlines()
+            ),
+            BY_NUMBERS,
+        )
+        for gap in ",;\t"
+    },
     "mif": mif,
     "mif binary": lambda w: mif(w, "BIN", "{:b}"),
     "mif decimal": lambda w: mif(w, "UNS", "{}"),

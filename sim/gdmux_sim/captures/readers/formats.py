@@ -54,7 +54,7 @@ def _table(capture: Capture, start: str, lines: headers.Lines) -> tables.Table |
         return headers.signaltap(capture, lines)
     if channels := headers.SIGROK.search(start):
         capture.format = "sigrok"
-        return headers.sigrok(capture, lines, channels[1], start)
+        return headers.sigrok(capture, lines, channels, start)
     if number := headers.header_line(capture, first_lines):
         return headers.named(capture, lines, number)
     if capture.wanted.signal and all(map(str.isdecimal, headers.bases_of(capture.wanted.signal))):
