@@ -112,7 +112,7 @@ def channel(options: Options) -> Slotted:
 
 
 @dataclass(frozen=True)
-class Framer:
+class ToLabels:
     """From line words to labels."""
 
     framing: Framing
@@ -135,7 +135,7 @@ class Framer:
 
 
 @dataclass(frozen=True)
-class Deframer:
+class FromLabels:
     """From labels to line words. If `i` has soft bits between a label and its range flag, it
     gives each label with them instead, and with a bit above for a frame's first."""
 
@@ -175,11 +175,11 @@ def _up_to_frames(options: Options, slicing: Slotted) -> list[Behaviour]:
         flags = modem.is_out_of_range(modem.signed(points))
         return np.column_stack([slicing.function(points), flags])
 
-    return [replace(slicing, function=with_flag, o=flagged), Deframer(options.framing, flagged)]
+    return [replace(slicing, function=with_flag, o=flagged), FromLabels(options.framing, flagged)]
 
 
 def transmitter(options: Options) -> list[Behaviour]:
-    return [*word_mux(options), Framer(options.framing), mapper(options)]
+    return [*word_mux(options), ToLabels(options.framing), mapper(options)]
 
 
 def _beside_marker_news(beats: Sequence[Beat], steps: list[Step]) -> list[Step]:

@@ -61,7 +61,7 @@ def _frames(bridge: Bridge, depth: int, line: Array) -> Iterator[tuple[Frame, bo
     search, width = _Alignment(bridge, depth), bridge.scheme.field.m
     decoding: deque[Frame] = deque()
     bits: list[int] = []
-    watch = stuck.StuckLineWatch(stuck.still_bits(bridge, DESERIALISER_DEPTH + depth))
+    watch = stuck.StuckLineRule(stuck.still_bits(bridge, DESERIALISER_DEPTH + depth))
     watched = stuck.is_watched(bridge)
 
     def before(clock: int) -> Iterator[tuple[Frame, bool, bool]]:

@@ -33,7 +33,7 @@ def still_bits(bridge: Bridge, verdict_clocks: int) -> int:
     return in_frame + (verdict_clocks - 1) // longest_bit
 
 
-class StuckLineWatch:
+class StuckLineRule:
     def __init__(self, still_bits: int) -> None:
         self._still_bits = still_bits
         self._level, self._run, self._doubted = 0, 1, False
