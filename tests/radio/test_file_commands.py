@@ -127,7 +127,8 @@ def test_a_dropout_in_the_lead_in_is_no_lost_transmission(gdmux):
     samples = np.fromfile("s.cf32", np.complex64)
     samples[5740:7500] = 0
     samples.tofile("s.cf32")
-    assert "the lock was lost" in gdmux("receive s.cf32 -o out --interval 16", GUARD).stderr
+    # The block that lost its word passes for frames.
+    assert "among the frames" in gdmux("receive s.cf32 -o out --interval 16", GUARD).stderr
 
 
 def test_a_plot_overwrites_nothing_in_the_folder(gdmux):

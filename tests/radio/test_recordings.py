@@ -211,6 +211,7 @@ def test_sigmf_of_another_type_and_with_headers():
         ({"gdmux__waveform": 1, "gdmux__carrier": 10**400}, r"'1000*\.\.\.' for gdmux:carrier"),
         ({"gdmux__waveform": 1, "gdmux__sps": -(10**400)}, "for gdmux:sps"),
         ({"gdmux__waveform": 1, "gdmux__rolloff": "wide"}, "for gdmux:rolloff"),
+        ({"gdmux__waveform": 1, "gdmux__format": "FULL"}, "not 'FULL' .* are s.sigmf-meta's"),
         ({"gdmux__waveform": 2}, "upgrade"),
         ({"core__sample_rate": 10**400}, "for core:sample_rate"),
         ({"core__num_channels": 10**9}, "at most 8"),

@@ -157,6 +157,7 @@ def test_other_reasons_for_no_frames(gdmux, frames, change, flags, reason):
         ("demodulate s.wav", "give the sender's --carrier"),
         ("demodulate s.wav --from ci16", "--from wav"),
         ("demodulate in.npy --from wav", "a .npy file"),
+        (f"demodulate /dev/null --from s16 {AUDIO}", "needs --sample-rate$"),
         ("modulate in.npy -o t.s16", "needs a --carrier"),
         ("modulate in.npy -o t.flac", "write a .wav"),
         ("modulate in.npy -o t.sigmf.gz", "write a .sigmf"),

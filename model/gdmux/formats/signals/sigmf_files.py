@@ -66,7 +66,7 @@ class _Metadata:
             raise InputError(f"{name} is damaged, or no SigMF metadata: {cause}") from None
 
     def _wrong(self, value: Any, key: str, cause: str) -> InputError:
-        return InputError(f"{self._name} has {quoted(str(value))} for {key}, {cause}")
+        return InputError(f"{self._name} has {quoted(json.dumps(value))} for {key}, {cause}")
 
     def _number(self, fields: Mapping[str, Any], key: str, kind: Any = int) -> Any:
         """0 if it is not there."""

@@ -37,6 +37,7 @@ class Fill:
         self.frames = -(-len(self.word) // self._size)
         """Those that the word touches."""
         self.rows = self.block.reshape(-1, self._size)[: self.frames]
+        """Its start, as those frames."""
         chances = np.cumsum(
             [comb(len(self.word), k) / 2 ** len(self.word) for k in range(SHORTEST_WORD)]
         )

@@ -53,10 +53,10 @@ class Gatherer:
         self._framing = framing = waveform.framing
         self._tracker, self._fill = MarkerTracker(framing), Fill(framing)
         self._block_samples = SAMPLES_A_SYMBOL * waveform.block_symbols
-        self._recent = np.zeros((framing.frame_symbols, 3), np.int16)
-        """I, Q, and whether the lock had held since before the point's marker."""
+        self._recent = np.zeros((framing.frame_symbols, 2), np.int16)
+        self._recent_held = np.zeros(framing.frame_symbols, bool)
         self._locked_for = self._unlocked_for = self._now = 0
-        self._held: list[_Begun] = []
+        self._waiting: list[_Begun] = []
         self._last: tuple[int, int] | None = None
         """The sample and the number of the last frame given."""
 
@@ -64,11 +64,14 @@ class Gatherer:
         """The frames that are now known."""
         size, gives = self._framing.frame_symbols, symbols.gives == 1
         self._now = symbols.sample[-1] if len(gives) else self._now
-        columns = np.column_stack([symbols.i, symbols.q, symbols.locked, symbols.sample])[gives]
+        columns = [each[gives] for each in (symbols.i, symbols.q, symbols.locked, symbols.sample)]
         if is_last:
             # The end is a loss of lock, and these complete a frame that it cuts.
-            columns = np.vstack([columns, np.tile([0, 0, 0, self._now], (size, 1))])
-        begun = _Begun(*map(np.concatenate, zip(*self._held, self._begun(columns), strict=True)))
+            ends = zip(columns, (0, 0, 0, self._now), strict=True)
+            columns = [np.append(column, [value] * size) for column, value in ends]
+        begun = _Begun(
+            *map(np.concatenate, zip(*self._waiting, self._begun(*columns), strict=True))
+        )
         frames = self._marked(begun)
 
         known = len(frames.number)
@@ -78,7 +81,7 @@ class Gatherer:
             known = np.flatnonzero(may_start[: max(known - self._fill.frames + 1, 0)]).max(
                 initial=0
             )
-        self._held = [_Begun(*(column[known:] for column in begun))]
+        self._waiting = [_Begun(*(column[known:] for column in begun))]
         kept = np.flatnonzero((begun.is_whole | frames.is_word)[:known])
         if is_last and not frames.is_fill[-1:].any():
             kept = kept[: self._fill.cut_short(frames.labels[kept])]
@@ -88,28 +91,27 @@ class Gatherer:
         self._last = (frames.sample[-1], frames.number[-1]) if len(kept) else self._last
         return frames
 
-    def _begun(self, columns: Array) -> _Begun:
-        framing, size = self._framing, self._framing.frame_symbols
-        points, is_locked, sample = columns[:, :2].astype(np.int16), columns[:, 2], columns[:, 3]
-        position, is_clean, _ = self._tracker.feed(framing.modem.slice(points))
+    def _begun(self, i: Array, q: Array, is_locked: Array, sample: Array) -> _Begun:
+        modem, size = self._framing.modem, self._framing.frame_symbols
+        points = np.stack([i, q], axis=1, dtype=np.int16)
+        position, is_clean, _ = self._tracker.feed(modem.slice(points))
         index = np.arange(len(points))
         last_unlocked = np.where(is_locked, -1 - self._locked_for, index)
         locked_for = index - np.maximum.accumulate(last_unlocked)
-        recent = np.vstack(
-            [self._recent, np.column_stack([points, locked_for > position + MARKER_SYMBOLS])]
-        )
-        self._recent = recent[-size:]
         if len(points):
             self._locked_for = locked_for[-1]
             last_locked = np.flatnonzero(is_locked).max(initial=-1 - self._unlocked_for)
             self._unlocked_for = len(points) - 1 - last_locked
+
+        # The lock must have held since before the point's marker.
+        has_held = np.append(self._recent_held, locked_for > position + MARKER_SYMBOLS)
+        recent = np.vstack([self._recent, points])
+        self._recent, self._recent_held = recent[-size:], has_held[-size:]
         (ends,) = np.nonzero((position % size == size - 1) & (position >= 0))
-        ends = ends[recent[ends + 1, 2] == 1]
-        frames = recent[ends[:, None] + 1 + np.arange(size), :2]
+        ends = ends[has_held[ends + 1]]
+        frames = recent.take(ends[:, None] + 1 + np.arange(size), axis=0)
         place = position[ends] // size, sample[ends]
-        return _Begun(
-            frames, framing.modem.slice(frames), *place, recent[ends + size, 2] == 1, is_clean[ends]
-        )
+        return _Begun(frames, modem.slice(frames), *place, has_held[ends + size], is_clean[ends])
 
     def _gaps(self, number: Array, sample: Array) -> Array:
         if not len(number):

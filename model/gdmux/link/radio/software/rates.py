@@ -70,7 +70,8 @@ class SignalRates:
                 raise InputError(f"{flag} must be from 0.001 to 1e12, not {rate:g}")
         if symbol_rate and not sample_rate:
             if sps is None:
-                raise InputError("--symbol-rate needs --sample-rate; or give --sps alone")
+                other_way = "; or give --sps alone" if carrier is None else ""
+                raise InputError(f"--symbol-rate needs --sample-rate{other_way}")
             sample_rate = symbol_rate * sps
         elif symbol_rate and sample_rate:
             if sps is not None and abs(sps * symbol_rate / sample_rate - 1) > 1e-6:

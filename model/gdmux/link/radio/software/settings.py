@@ -63,7 +63,12 @@ class Settings:
             raise InputError(f"{name} has {rate:.10g} samples a second; leave out --sample-rate")
         if recording.is_audio and "carrier" not in values:
             raise InputError(f"{name} is audio, not I and Q: give the sender's --carrier")
-        return cls.of(values, recording.is_audio)
+        try:
+            return cls.of(values, recording.is_audio)
+        except InputError as error:
+            if not recording.settings:
+                raise
+            raise InputError(f"{error} (the options that were not given are {name}'s)") from None
 
     def stored(self) -> dict[str, Any]:
         """All that a receiver needs, for a recording to carry."""
