@@ -7,7 +7,7 @@ tell a signal from noise in its band, so one runs on each candidate: selection d
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, tee
+from itertools import islice
 from operator import itemgetter
 
 import numpy as np
@@ -59,6 +59,23 @@ def _candidates(recording: Recording, rates: SignalRates) -> list[Callable[[Arra
     return [lambda block: as_one(block, recording), *alone * _may_be_audio(rates)]
 
 
+def _copies(blocks: Iterable[Array], count: int) -> list[Iterator[Array]]:
+    """`itertools.tee` would keep dozens of blocks after all copies have passed them."""
+    source = iter(blocks)
+    queues: list[deque[Array]] = [deque() for _ in range(count)]
+
+    def copy(own: deque[Array]) -> Iterator[Array]:
+        while True:
+            for block in islice(source, 0 if own else 1):
+                for queue in queues:
+                    queue.append(block)
+            if not own:
+                return
+            yield own.popleft()
+
+    return list(map(copy, queues))
+
+
 class _Branch:
     def __init__(self, waveform: Waveform) -> None:
         self.synchroniser, self._leveller = Synchroniser(waveform), Leveller()
@@ -88,7 +105,7 @@ class Selector:
 
     def symbols(self, blocks: Iterable[Array]) -> Iterator[tuple[Symbols, bool]]:
         """In pieces, with whether each is the last."""
-        copies = zip(self._candidates, tee(blocks, len(self._candidates)), strict=True)
+        copies = zip(self._candidates, _copies(blocks, len(self._candidates)), strict=True)
         ahead = _PIECES_AHEAD if len(self._branches) > 1 else 0
         for each in zip(*(self._rates.from_file(map(*copy)) for copy in copies), strict=True):
             self._waiting += zip(*map(_Branch.feed, self._branches, each), strict=True)
