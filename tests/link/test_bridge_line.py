@@ -59,7 +59,10 @@ def test_still_pins_are_never_within_a_symbol_of_a_false_frame(users, guard):
 
 @pytest.mark.parametrize(("users", "guard"), [(7, 2), (9, 2), (15, 2), (21, 3), (31, 2), LONGEST])
 def test_no_scheme_has_an_exact_false_frame(users, guard):
-    assert not can_be_mistaken(Line(Scheme(users, guard=guard)), errors=0)
+    line = Line(Scheme(users, guard=guard))
+    assert not can_be_mistaken(line, errors=0)
+    stuck = np.repeat([[0], [1]], line.frame_bits, axis=1)
+    assert line.correct(stuck, 0)[1].all()
 
 
 def test_without_the_pilots_still_pins_would_lock_falsely(monkeypatch):

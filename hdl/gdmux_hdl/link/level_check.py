@@ -22,10 +22,10 @@ class LevelCheckBlock(Block):
         # Synthesis shares these registers with the slicer's own.
         sizes = register_each(m, list(map(ones_complement_size, split(self.i, 2))), "sizes")
         if modem.modulation == "qam16":
-            return delay(
-                m, Cat(size >= modem.overrange for size in sizes), later, "too_large"
-            ).any()
-        return delay(m, Cat(size < LEAST_PSK8_SIZE for size in sizes), later, "too_small").all()
+            large = Cat(size >= modem.overrange for size in sizes)
+            return delay(m, large, later, "too_large").any()
+        small = Cat(size < LEAST_PSK8_SIZE for size in sizes)
+        return delay(m, small, later, "too_small").all()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -39,13 +39,13 @@ def _strange(tokens: list[str], reals: bool) -> list[str]:
     return [token for token in others if not (reals and numbers.is_real(token))]
 
 
-def _without_comment(text: str) -> list[str]:
+def _tokens_before_comment(text: str) -> list[str]:
     return tokens_of(_COMMENT.split(text, maxsplit=1)[0])
 
 
 def are_words(text: str, reals: bool = False) -> bool:
     """Whether a line has words, and nothing else but addresses and a comment."""
-    tokens = _without_comment(text)
+    tokens = _tokens_before_comment(text)
     return bool(tokens) and not _strange(tokens, reals)
 
 
@@ -78,11 +78,11 @@ class ListReader:
         start = re.sub(r"(?s)/\*.*?(?:\*/|$)", " ", start)
         lines = start.split("\n", _SAMPLE_LINES)[:-1]
         texts = [logs.printed(raw) for raw in lines if not self._capture.is_ignored(raw)]
-        numeric = [_without_comment(text) for text in texts if are_words(text, reals=True)]
+        numeric = [_tokens_before_comment(text) for text in texts if are_words(text, reals=True)]
         all_real = bool(numeric) and all(map(numbers.is_real, chain(*numeric)))
         decimal = (self._capture.wanted.radix or (10 if all_real else None)) == 10
         rows = [
-            [text] if self._is_bits(text) else _without_comment(text)
+            [text] if self._is_bits(text) else _tokens_before_comment(text)
             for text in texts
             if are_words(text, decimal)
         ]
