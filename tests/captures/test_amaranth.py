@@ -91,7 +91,12 @@ CORES = {
 }
 
 
-@pytest.mark.parametrize("kind", CORES)
+def marks(kind):
+    """The cores that correct take far longer to build, and to simulate in Python."""
+    return [pytest.mark.slow] if "corrected" in CORES[kind][2] else []
+
+
+@pytest.mark.parametrize("kind", [pytest.param(kind, marks=marks(kind)) for kind in CORES])
 def test_a_core_passes_with_all_its_flags_compared(build, kind):
     name, options, _ = CORES[kind]
     dump(*build(name, **options))
@@ -101,7 +106,8 @@ def test_a_core_passes_with_all_its_flags_compared(build, kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "stuck"), [(kind, flag) for kind, (*_, flags) in CORES.items() for flag in flags]
+    ("kind", "stuck"),
+    [pytest.param(kind, flag, marks=marks(kind)) for kind in CORES for flag in CORES[kind][2]],
 )
 def test_a_stuck_flag_fails(build, kind, stuck):
     name, options, _ = CORES[kind]

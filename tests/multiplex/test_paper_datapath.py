@@ -44,7 +44,7 @@ SCHEMES = [
 
 
 @pytest.mark.parametrize("values", SCHEMES, ids=str)
-@pytest.mark.parametrize("core", ENDS)
+@pytest.mark.parametrize("core", [pytest.param("mux", marks=slow), "demux"])
 def test_every_clock_matches_the_model_at_the_serial_cores_ports(core, values):
     paper, serial = (exported(core, arch=arch, **values) for arch in ("paper", "serial"))
     for side in ("inputs", "outputs"):
