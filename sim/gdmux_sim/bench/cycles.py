@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from random import Random
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from gdmux.beats import Beat, Step
-from gdmux_hdl.verilog.export import Export
+
+# The simulator imports this module, and would spend half a second on Amaranth.
+if TYPE_CHECKING:
+    from gdmux_hdl.verilog.export import Export
 
 _IDLE = Step(False, None)
 
@@ -123,7 +126,7 @@ class Timing:
     """The ports on which its last engine shows estimates."""
 
     @classmethod
-    def of(cls, core: Export) -> "Timing":
+    def of(cls, core: "Export") -> "Timing":
         ports = (model.inputs, model.outputs) if (model := core.clocked) else None
         readings = getattr(core.entry.behaviour(core.options)[-1], "readings", ())
         return cls(core.depths, core.skid_buffer, not core.i.width, ports, readings)

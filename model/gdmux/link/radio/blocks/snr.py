@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from scipy.special import erfc
 
 from ..waveform import Waveform
 from .cordic import PHASE_BITS
@@ -17,6 +16,9 @@ READING_BITS, READING_UNIT = 8, 0.25
 @cache
 def table(waveform: Waveform) -> list[int]:
     """For each mean, in quarters of a dB, from the density of a noisy point's phase."""
+    # Every command that lists the cores imports this module.
+    from scipy.special import erfc
+
     energy = abs(waveform.modem.points[waveform.framing.marker_labels[0]]) ** 2
     decibels, phases = np.arange(45, -9, -0.5), (np.arange(4096) + 0.5) * np.pi / 4096
     snr = energy * 10 ** (decibels[:, None] / 10)
