@@ -33,6 +33,9 @@ class Entry:
     """For a core that keeps its own time, in the place of the bench's kinds of traffic."""
     most_frames: Callable[[Options], int] | None = None
     """Where a frame of the stimulus is many clocks, a limit that default counts keep to."""
+    working_frames: Callable[[Options], int] = lambda options: 0
+    """Where it takes many, the frames of the stimulus that bring it through all its states, such
+    as a lock. The bench always runs so many once, and a default vector set has at least these."""
     symbols: str = ""
     """The ports, of "i" and "o", that carry field elements."""
     users: str = ""
@@ -54,6 +57,9 @@ class Entry:
 
     def frames_by_default(self, options: Options, usual: int) -> int:
         return min(usual, self.most_frames(options)) if self.most_frames else usual
+
+    def frames_of_a_set(self, options: Options, usual: int) -> int:
+        return max(self.frames_by_default(options, usual), self.working_frames(options))
 
     def layout(self, options: Options, side: str) -> Layout:
         """How the frames of port "i" or "o" are written in a file."""

@@ -20,7 +20,10 @@ from . import soft_behaviour as soft
 from .behaviour import Behaviour, Slotted, answer, given
 from .multiplex import demux, mux
 from .options import Options
-from .stimulus import uniform
+from .stimulus import affordable, uniform
+
+_SENT_FOR_EACH = 8
+"""The transmitter's frames for each one that the receiver's stimulus counts."""
 
 
 def _labels(options: Options) -> Port:
@@ -237,9 +240,20 @@ def reception(options: Options, port: Port, rng: Generator, count: int) -> Array
     options = options.replace(level=None)
     chain = [*transmitter(options), channel(options)]
     widths = options.scheme.user_widths
-    users = rng.integers(0, 2 ** widths[0], (count * 8, len(widths)))
+    users = rng.integers(0, 2 ** widths[0], (count * _SENT_FOR_EACH, len(widths)))
     words = [beat.data for beat in answer(chain, chain[0].i.beats(users))]
     frames, eighth = port.frames(words).astype(int), len(words) // 8
+    if options.chase:
+        sent = port.frames_of(answer(chain[:-1], chain[0].i.beats(users)))
+        frames = soft.with_fades(options.chase, sent, frames, rng)
     frames[4 * eighth : 7 * eighth] = uniform(options, port, rng, 3 * eighth)
     frames = np.insert(np.delete(frames, eighth, axis=0), 3 * eighth, 0, axis=0)
     return frames[rng.integers(0, eighth) if rng.random() < 0.5 else 0 :]
+
+
+def past_a_marker(options: Options) -> int:
+    return affordable(options.interval + 2, options.framing.frame_symbols)
+
+
+def through_a_lock(options: Options) -> int:
+    return affordable(options.interval, _SENT_FOR_EACH * options.framing.frame_symbols)

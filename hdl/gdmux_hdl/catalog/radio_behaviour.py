@@ -15,10 +15,14 @@ from gdmux.link.radio.modulator import Shaper
 from gdmux.link.radio.waveform import SAMPLE_BITS, SAMPLES_A_SYMBOL, Waveform
 
 from .options import Options
+from .stimulus import affordable
 
 _SAMPLES = Port((SAMPLE_BITS,) * 2)
 _SAMPLES_A_FRAME = 16
-"""Of the stimulus. The usual count is then enough for a lock, and for its loss."""
+"""Of the stimulus."""
+
+# In symbols: before a signal's first marker, after its second, and for a lock to fall.
+_SETTLING, _WORKING, _FALLING = 150, 150, 400
 
 
 def _points(waveform: Waveform) -> Port:
@@ -77,15 +81,39 @@ class Synchronising:
             yield from [resting] * (self.period - 1)
 
 
+def past_two_markers(options: Options) -> int:
+    """The second block is negated, and the third is not."""
+    return affordable(2 * options.waveform.block_symbols, SAMPLES_A_SYMBOL * options.fold)
+
+
+def _to_work(waveform: Waveform) -> int:
+    """The symbols of a signal on which the demodulator locks."""
+    return _SETTLING + waveform.block_symbols + _WORKING
+
+
+def through_two_locks(options: Options) -> int:
+    samples = SAMPLES_A_SYMBOL * (2 * _to_work(options.waveform) + _FALLING)
+    return affordable(samples // _SAMPLES_A_FRAME, _SAMPLES_A_FRAME * options.fold)
+
+
+def _signal(waveform: Waveform, length: int, swapped: bool, rng: Generator) -> Array:
+    """At the limits of all that the demodulator must stand, and with its first marker early."""
+    delay = SAMPLES_A_SYMBOL * (-_SETTLING % waveform.block_symbols) + rng.uniform(0, 4)
+    points = random_points(waveform, int(1.01 * (delay + length)) // SAMPLES_A_SYMBOL + 16, rng)
+    impairments = replace(Impairments.worst(rng), delay=delay, swapped=swapped)
+    return impairments.apply(Shaper(waveform).feed(points), 0.07, rng)[:length]
+
+
 def recording(options: Options, port: Port, rng: Generator, count: int) -> Array:
-    """A signal at the limits of all that the demodulator must stand, whose first marker comes
-    early. It ends in a stretch at full scale, and one of zeros."""
+    """A signal, a stretch at full scale, one of zeros, and a signal with I and Q the other way
+    round. Where that is too long, the first signal has all that it needs before the rest."""
     waveform, length = options.waveform, WARM_UP + count * _SAMPLES_A_FRAME
-    delay = SAMPLES_A_SYMBOL * max(waveform.block_symbols - 150, 0) + rng.uniform(0, 4)
-    points = random_points(waveform, int(delay + length) // SAMPLES_A_SYMBOL + 16, rng)
-    impairments = replace(Impairments.worst(rng), delay=delay)
-    samples = impairments.apply(Shaper(waveform).feed(points), 0.07, rng)[:length]
-    tail = samples[length - length // 4 :]
-    tail[: len(tail) // 2] = rng.choice([-(2**15), 2**15 - 1], (len(tail) // 2, 2))
-    tail[len(tail) // 2 :] = 0
-    return samples.view(np.uint16)
+    swapped, gap = bool(rng.integers(2)), min(SAMPLES_A_SYMBOL * _FALLING, length // 4)
+    first = min(max((length - gap) // 2, SAMPLES_A_SYMBOL * _to_work(waveform)), length - gap)
+    parts = (
+        _signal(waveform, first, swapped, rng),
+        rng.choice(np.array([-(2**15), 2**15 - 1], np.int16), (gap // 2, 2)),
+        np.zeros((gap - gap // 2, 2), np.int16),
+        _signal(waveform, length - gap - first, not swapped, rng),
+    )
+    return np.vstack(parts).view(np.uint16)

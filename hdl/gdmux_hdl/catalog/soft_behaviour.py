@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 import numpy as np
+from numpy.random import Generator
 
 from gdmux.algebra.field import Array
 from gdmux.beats import Beat, Port, Step
@@ -16,6 +17,10 @@ from gdmux.link.soft.demapping import RELIABILITY_BITS, SUREST
 from gdmux.multiplex.decoded import Decoded
 
 from .behaviour import Slotted
+
+_FADED_SHARE, _FADE_FRAMES = 0.25, 2
+_BESIDE_THE_BORDER = 0.045
+"""In spacings of the points. The weakest bit's reliability is then 0 or 1."""
 
 
 def _widths(modem: Modem) -> tuple[int, ...]:
@@ -90,3 +95,18 @@ class _Slipping(Slotted):
 def slipping(decoder: Slotted) -> Slotted:
     """Behind a deframer. A frame that a new marker cuts short gives nothing."""
     return _Slipping(**vars(decoder))
+
+
+def with_fades(chase: Chase, sent: Array, heard: Array, rng: Generator) -> Array:
+    """`heard`, with stretches in which each point that was `sent` lies at the border to its
+    neighbour, and a few a frame just past it. Such frames decode, and must be flagged as faint."""
+    modem, points = chase.modem, chase.modem.fixed_points
+    distances = np.linalg.norm(points[:, None] - points, axis=-1)
+    neighbours = points[np.argsort(distances, kind="stable")[:, 1]]
+    own = modem.signed(sent)
+    past = rng.random(len(own)) < max(chase.limit, 1) / chase.slots
+    share = 0.5 + np.where(past, _BESIDE_THE_BORDER, -_BESIDE_THE_BORDER)
+    faded = np.rint(own + (neighbours[modem.slice(own)] - own) * share[:, None]).astype(int)
+    stretch = np.arange(len(own)) // (_FADE_FRAMES * chase.slots)
+    fading = (rng.random(stretch[-1] + 1) < _FADED_SHARE)[stretch]
+    return np.where(fading[:, None], modem.unsigned(faded), heard)

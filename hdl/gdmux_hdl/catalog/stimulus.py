@@ -16,6 +16,13 @@ Stimulus = Callable[[Options, Port, Generator, int], Array]
 Scenarios = Callable[[Options, Port, Generator, int], Iterator[tuple[str, Array]]]
 """Runs from a reset, each with its title."""
 
+_MOST_WORKING_BEATS = 1_000_000
+
+
+def affordable(frames: int, beats_each: int) -> int:
+    """As many of these frames as a default run can hold."""
+    return min(frames, _MOST_WORKING_BEATS // beats_each)
+
 
 def uniform(options: Options, port: Port, rng: Generator, count: int) -> Array:
     """Random frames, but for one of the highest values and one of zeros when there is room."""

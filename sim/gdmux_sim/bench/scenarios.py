@@ -43,7 +43,10 @@ def _misplaced_lasts(port: Port, beats: list[Beat], positions: Sequence[int]) ->
 def standard(
     entry: Entry, options: Options, latency: int, frames: int, seed: int
 ) -> Iterator[Segment]:
-    """Every kind of traffic with `frames` frames each, then resets and a misplaced `last`."""
+    """Every kind of traffic with `frames` frames each, then resets and a misplaced `last`.
+
+    A core that needs more frames to reach its working state gets one run of those too.
+    """
     rng = np.random.default_rng(seed)
     chain = entry.behaviour(options)
     i, o = chain[0].i, chain[-1].o
@@ -79,4 +82,6 @@ def standard(
     if "level" in entry.uses:
         for level in (0, 2**options.level_bits - 1, int(rng.integers(2**options.level_bits))):
             yield segment(entry, options.replace(level=level), f"level {level}", fresh(frames))
+    if (working := entry.working_frames(options)) > frames:
+        yield segment(entry, options, "a long run", fresh(working), Traffic(0.1, 0.3))
     yield segment(entry, options, "after the resets", fresh(2))

@@ -101,9 +101,7 @@ def write(core: Export, folder: Path) -> list[Path]:
     files = [f"{name}.v", f"{name}.json", f"{name}_tb.v", f"{name}.core"]
     for file in files:
         check_output(folder / file)
-    # Enough for a marker or two to go by.
-    count = max(_FRAMES, core.options.interval) if "interval" in core.entry.uses else _FRAMES
-    count = core.entry.frames_by_default(core.options, count)
+    count = core.entry.frames_of_a_set(core.options, _FRAMES)
     frames = random_frames(core.entry, core.options, count, seed=0)
     manifest = generation.write(folder / f"{name}_vectors", core.entry, core.options, frames)
     description = json.dumps(core.describe(), indent=2) + "\n"

@@ -140,7 +140,7 @@ def write_vectors(
     if exhaustive:
         blocks = [every_frame(entry, settled)]
     elif blocks is None:
-        count = entry.frames_by_default(settled, 256) if frames is None else frames
+        count = entry.frames_of_a_set(settled, 256) if frames is None else frames
         blocks = random_frames(entry, settled, count, seed)
     manifest = write(folder, entry, settled, blocks, progress)
     return Vectors(folder, manifest["input_words"], manifest["expected_words"], manifest)
