@@ -24,12 +24,14 @@ demo: $(READY)
 
 # Every processor has a worker already, and numpy's own threads would only fight them.
 test test-all: export OPENBLAS_NUM_THREADS = 1
+# The tests start Python hundreds of times, and each would compile the source anew.
+test test-all: export PYTHONDONTWRITEBYTECODE =
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto -m "not slow"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 test-all: $(READY)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,10 +1,9 @@
-from collections import defaultdict
-
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
 from gdmux_cli.main import gdmux as command
+from gdmux_synth import toolchain
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -24,29 +23,26 @@ def gdmux(tmp_path, monkeypatch):
     return run
 
 
-SWEEPS = tuple(f"tests/{name}/" for name in ("codes", "digits", "multiplex", "synth", "catalog"))
-LONG_SWEEP = 9
+@pytest.fixture(autouse=True)
+def no_large_tool_in_a_quick_test(request, monkeypatch):
+    """Yosys and nextpnr compile themselves at their first call, for a minute in all."""
+    if request.node.get_closest_marker("slow"):
+        return
+    compiled = toolchain._compiled
+
+    def small(tool, cache):
+        if tool.startswith(("yosys", "nextpnr")):
+            pytest.fail(f"this test runs {tool}; mark it slow")
+        return compiled(tool, cache)
+
+    monkeypatch.setattr(toolchain, "_compiled", small)
 
 
-def pytest_addoption(parser):
-    text = "Of each long, slow sweep over parameters, run only every Nth case."
-    parser.addoption("--stride", type=int, default=1, metavar="N", help=text)
+# A docstring's example cannot carry a mark. These build a board, or prove.
+SLOW_EXAMPLES = ("gdmux_boards.host.connection.", "gdmux_synth.proving.")
 
 
-def thinned(items, stride):
-    sweeps = defaultdict(list)
+def pytest_collection_modifyitems(items):
     for item in items:
-        if item.nodeid.startswith(SWEEPS) and item.get_closest_marker("slow"):
-            sweeps[item.nodeid.partition("[")[0]].append(item)
-    long = [cases for cases in sweeps.values() if len(cases) >= LONG_SWEEP]
-    return {case for cases in long for number, case in enumerate(cases) if number % stride}
-
-
-def pytest_collection_modifyitems(config, items):
-    left_out = thinned(items, config.getoption("stride"))
-    config.hook.pytest_deselected(items=list(left_out))
-    items[:] = [item for item in items if item not in left_out]
-    # A docstring's example cannot carry a mark, and each of these builds a simulated board.
-    for item in items:
-        if "::gdmux_boards.host.connection.Connection." in item.nodeid:
+        if item.name.startswith(SLOW_EXAMPLES):
             item.add_marker(pytest.mark.slow)

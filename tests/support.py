@@ -17,6 +17,17 @@ EXAMPLE_1 = "0 1 1 0 1 0 0 0 1 0 1 1 0 0 1"
 TRANSFORMS = ("ffft", "ifft", "select", "frobenius", "mux", "demux")
 
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
+slow = pytest.mark.slow
+
+
+def slowly(*cases):
+    """Cases of several parameters each, for the slow suite."""
+    return [pytest.param(*case, marks=slow) for case in cases]
+
+
+def quick_if(wanted, cases):
+    """The cases, of which those that `wanted` does not take are slow."""
+    return [pytest.param(*case, marks=() if wanted(*case) else slow) for case in cases]
 
 
 @cache

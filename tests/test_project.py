@@ -10,16 +10,15 @@ import gdmux_hdl
 from support import ROOT, icarus, needs_icarus, shell
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "last_line"),
     [
         ("amaranth_design.py", "15 users in, 15 users out: all 8 frames match"),
         ("bch_syndromes.py", "bits 3 and 9 flipped: S1 = 2, S3 = 5"),
-        pytest.param("board_session.py", "retries: 0", marks=pytest.mark.slow),
-        pytest.param("radio.py", "100% of the good frames are right", marks=pytest.mark.slow),
-        pytest.param(
-            "bridge/eight_streams.py", "all 8 streams brought their bytes", marks=pytest.mark.slow
-        ),
+        ("board_session.py", "retries: 0"),
+        ("radio.py", "100% of the good frames are right"),
+        ("bridge/eight_streams.py", "all 8 streams brought their bytes"),
     ],
 )
 def test_python_examples(script, last_line, tmp_path):
@@ -45,6 +44,7 @@ def test_the_verilog_examples(design, last_words, gdmux, tmp_path):
     assert (result.returncode, result.stdout) == (0, f"{last_words}\n")
 
 
+@pytest.mark.slow
 def test_the_timing_diagrams_are_current():
     assert (
         shell(sys.executable, ROOT / "docs/timing.py").stdout

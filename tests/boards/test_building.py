@@ -20,6 +20,7 @@ class Mute(ICEStickPlatform):
 """
 
 
+@pytest.mark.slow
 def test_a_bitstream_its_report_and_its_programmer(gdmux, tmp_path, monkeypatch):
     programmer = tmp_path / "bin" / "iceprog"
     programmer.parent.mkdir()
@@ -90,14 +91,14 @@ def write_netlist(board, folder):
     toolchain.yosys("read_rtlil top.il; proc; flatten; opt_clean; write_json top.json", folder)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=pytest.mark.slow) if "r03" in n else n for n in BOARDS]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", BOARDS)
 def test_constraints_and_port_directions(name, tmp_path):
     write_netlist(BOARDS[name], tmp_path)
     assert_pins(name, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_pin_check_sees_a_wrong_led(tmp_path):
     board = BOARDS["icestick"]
     board = replace(board, pass_led=board.pass_led._replace(number=3))
@@ -106,6 +107,7 @@ def test_the_pin_check_sees_a_wrong_led(tmp_path):
         assert_pins("icestick", tmp_path)
 
 
+@pytest.mark.slow
 def test_the_pin_check_sees_a_fight_with_the_usb_bridge(tmp_path):
     write_netlist(replace(BOARDS["ulx3s-12f"], tied=((Pin("uart_tx_enable"), 1),)), tmp_path)
     with pytest.raises(AssertionError):
@@ -127,6 +129,7 @@ def test_every_board_is_listed_and_has_known_pins(gdmux):
     assert flashed == ["icebreaker", "icestick"]
 
 
+@pytest.mark.slow
 def test_the_identity_follows_the_gateware():
     def identity(scheme, effort=0):
         return builder.identified(Info("b", scheme, None, 12_000_000, ""), effort).identity

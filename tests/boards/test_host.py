@@ -163,12 +163,14 @@ def test_requests_outside_the_protocol(port):
     assert reply_to(port, Command.ENCODE, bytes(505)) is None
 
 
+@pytest.mark.slow
 def test_the_chips_counts_agree_with_theory_and_with_the_rtl_engine(board):
     engine = BoardEngine(board)
     assert_agrees_with_theory(engine, 60_000)
     assert engine.count(0.2, 5, 2000) == RtlEngine(SCHEME, Modem()).count(0.2, 5, 2000)
 
 
+@pytest.mark.slow
 def test_users_frames_through_the_noisy_link(board):
     users = np.random.default_rng(1).integers(0, 2, (1500, 15))
     assert np.array_equal(board.run(users, ebn0_db=30), users)

@@ -60,6 +60,7 @@ def test_the_simulated_board_behind_a_real_port(gdmux, monkeypatch):
     chip.close()
 
 
+@pytest.mark.slow
 def test_a_board_without_a_guard_answers_as_a_released_one():
     released = json.loads((ROOT / "tests/release/734122e/board.json").read_text())
     assert survey.conversation(simulated_board(Scheme(5), "qam16")) == released["learnt"]
@@ -79,6 +80,7 @@ def released_host(tmp_path_factory):
     return lambda *words: shell(sys.executable, "-m", "gdmux_cli", *words, env=environment)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("guard", "status", "said"),
     [(0, 0, "hx8k-breakout"), (4, 1, "protocol version 2, and this gdmux version 1")],

@@ -17,6 +17,7 @@ def run_icepack(folder):
         toolchain.run("icepack", ["absent.asc"], folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["default", "relative"])
 def test_the_first_call_holds_a_lock_in_the_cache_that_it_fills(place, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -43,6 +44,7 @@ def test_the_first_call_holds_a_lock_in_the_cache_that_it_fills(place, tmp_path,
     assert [lock.parent for lock in held] == [package.parent]
 
 
+@pytest.mark.slow
 def test_a_read_only_cache_needs_no_lock(tmp_path, monkeypatch):
     def refuse(path):
         raise OSError(errno.EROFS, "Read-only file system")

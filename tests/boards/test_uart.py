@@ -13,6 +13,8 @@ from gdmux_hdl.verilog.convert import convert
 from gdmux_sim.bench.runner import run_cocotb
 from gdmux_sim.simulators import builds
 
+pytestmark = pytest.mark.slow
+
 SCHEME = Scheme()
 
 
@@ -40,7 +42,7 @@ def exchange(mhz, error, folder):
 
 
 @pytest.mark.parametrize("error", [-0.02, 0.02])
-@pytest.mark.parametrize("mhz", [12, *(pytest.param(f, marks=pytest.mark.slow) for f in (30, 75))])
+@pytest.mark.parametrize("mhz", [12, 30, 75])
 def test_back_to_back_bytes_at_2_percent(mhz, error, tmp_path):
     assert "a_packet_back_to_back" in exchange(mhz, error, tmp_path)
 

@@ -3,9 +3,11 @@
 import pytest
 
 from gdmux.beats import Beat
+from gdmux.multiplex.scheme import FORMATS
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim.bench.subject import Subject
-from support import TRANSFORMS, exported, needs_icarus
+from pairs import every_pair
+from support import TRANSFORMS, exported, needs_icarus, slow
 
 ARCHITECTURES = ("parallel", "serial")
 
@@ -17,39 +19,47 @@ def check(name, frames=17, exhaustive=False, simulator=None, **values):
     return outcome
 
 
-@pytest.mark.parametrize("users", [3, 5, 15])
-@pytest.mark.parametrize("arch", ARCHITECTURES)
+def taken_by(name, **values):
+    return {option: value for option, value in values.items() if option in CORES[name].uses}
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_every_core(name):
+    """Short blocks bring the markers, and so a lock, sooner."""
+    check(name, frames=8, **taken_by(name, interval=2))
+
+
 @pytest.mark.parametrize("name", TRANSFORMS)
-def test_transforms_over_gf16(name, arch, users):
-    check(name, arch=arch, users=users, field=16)
+def test_serial_transforms(name):
+    check(name, frames=4, arch="serial")
 
 
-@pytest.mark.parametrize("format", ["full", "packed"])
-@pytest.mark.parametrize("arch", ARCHITECTURES)
-@pytest.mark.parametrize("name", TRANSFORMS[2:])
-@pytest.mark.slow
-def test_other_formats(name, arch, format):
-    check(name, arch=arch, format=format)
+@slow
+@pytest.mark.parametrize(
+    ("name", "arch", "users", "format"),
+    every_pair(TRANSFORMS, ARCHITECTURES, [15, 5, 3], FORMATS),
+)
+def test_transforms_over_gf16(name, arch, users, format):
+    """A pause comes at each position of a frame only in a run of so many frames."""
+    check(name, arch=arch, users=users, field=16, format=format)
 
 
-@pytest.mark.parametrize("name", [name for name in CORES if name not in TRANSFORMS])
-def test_other_cores(name):
-    check(name, frames=12, **({"interval": 4} if "interval" in CORES[name].uses else {}))
-
-
-@pytest.mark.parametrize("stages", [1, 2, 5])
+@pytest.mark.parametrize("stages", [1, pytest.param(2, marks=slow), pytest.param(5, marks=slow)])
 def test_all_256_products(stages):
     assert exported("multiplier", stages=stages).latency == stages
     assert len(check("multiplier", exhaustive=True, stages=stages).beats[-1]) == 256
 
 
-@pytest.mark.parametrize("arch", ["parallel", pytest.param("serial", marks=pytest.mark.slow)])
+@slow
+@pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_all_32768_user_vectors_through_mux_and_demux(arch):
     line = check("mux", 1, exhaustive=True, arch=arch).beats[-1]
     assert Subject(exported("demux", arch=arch)).answer(line) == list(map(Beat, range(2**15)))
 
 
-@pytest.mark.parametrize("simulator", [pytest.param("icarus", marks=needs_icarus), "verilator"])
+@pytest.mark.parametrize(
+    "simulator", [pytest.param("icarus", marks=needs_icarus), pytest.param("verilator", marks=slow)]
+)
 def test_each_simulator_passes_writes_waves_and_caches_its_build(simulator, tmp_path):
     from gdmux_sim.simulators import builds
 
@@ -70,17 +80,16 @@ def test_each_simulator_passes_writes_waves_and_caches_its_build(simulator, tmp_
 def test_other_modulations(name, modulation):
     format = {"bpsk": "packed", "qpsk": "full", "psk8": "leaders"}[modulation]
     values = {"users": 5, "format": format, "interval": 3, "iq_bits": 9, "level_bits": 11}
-    check(
-        name, 8, modulation=modulation, **{k: v for k, v in values.items() if k in CORES[name].uses}
-    )
+    check(name, 8, modulation=modulation, **taken_by(name, **values))
 
 
 @pytest.mark.parametrize("name", ["gearbox", "degearbox", "transmitter", "receiver", "link"])
 @pytest.mark.slow
 def test_a_frame_of_one_modulation_symbol(name):
-    check(name, 10, users=3, format="packed", **({"interval": 2} if name[0] in "tr" else {}))
+    check(name, 10, users=3, format="packed", **taken_by(name, interval=2))
 
 
+@slow
 @pytest.mark.parametrize(("iq_bits", "level_bits"), [(6, 8), (16, 8), (6, 18), (16, 18)])
 def test_the_channels_extreme_word_lengths(iq_bits, level_bits):
     check("channel", 30, iq_bits=iq_bits, level_bits=level_bits, noise_seed=9)

@@ -5,11 +5,12 @@ from pathlib import Path
 import pytest
 
 from gdmux.ber.model import ModelEngine
+from support import slowly
 
 KEYS = {"ebn0_db", "frames", "line_errors", "frame_errors", "bit_errors", "line_error_theory"}
 
 
-@pytest.mark.parametrize("engine", ["model", "rtl", "board --port sim"])
+@pytest.mark.parametrize("engine", ["model", *slowly(["rtl"], ["board --port sim"])])
 def test_points(gdmux, engine):
     result = gdmux("ber --ebn0 4:8:2 --frames 5000 --seed 1 --json --engine", engine)
     points = json.loads(result.stdout)["points"]

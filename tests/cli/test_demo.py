@@ -7,7 +7,7 @@ from gdmux import GdmuxError, Scheme
 from gdmux_sim.bench import demo
 
 
-@pytest.mark.parametrize("arch", ["parallel", "serial"])
+@pytest.mark.parametrize("arch", ["parallel", pytest.param("serial", marks=pytest.mark.slow)])
 def test_demo(gdmux, arch):
     text = gdmux("demo --arch", arch).stdout
     for line in ("1 0 0 7 0 6 6 7 0 6 7 6 7 7 6", "1 0 7 6 7\n", "1 11 9 14 13", "1 11\n", "PASS"):
@@ -25,6 +25,7 @@ def test_the_guarded_act_in_json(gdmux):
     assert (demux["output"], demux["error"], demux["corrected"]) == (users, False, 2)
 
 
+@pytest.mark.slow
 def test_an_act_whose_data_does_not_come_back_fails():
     def destroy_three(frames):
         return frames ^ ([1, 2, 3] + [0] * 12)

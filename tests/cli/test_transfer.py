@@ -6,6 +6,7 @@ import pytest
 
 from gdmux import Scheme
 from gdmux_sim.measurements.transfer import transfer
+from support import slowly
 
 
 @pytest.fixture
@@ -21,10 +22,8 @@ def files(tmp_path):
     "options",
     [
         "",
-        "--arch serial --format packed",
-        "--simulator verilator",
-        pytest.param("--modulation qpsk", marks=pytest.mark.slow),
-        "--port sim",
+        *slowly(["--arch serial --format packed"], ["--simulator verilator"]),
+        *slowly(["--modulation qpsk"], ["--port sim"]),
     ],
 )
 def test_run_returns_15_files_byte_for_byte(gdmux, files, options):
@@ -43,7 +42,8 @@ def test_run_across_several_blocks_with_idle_users(gdmux):
     )
 
 
-@pytest.mark.parametrize("options", ["", pytest.param("--port sim", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("options", ["", "--port sim"])
 def test_run_reports_each_users_errors(gdmux, files, options):
     users = json.loads(gdmux("run", *files, "-o out --ebn0 8 --json", options).stdout)["users"]
     for path, user in zip(files, users, strict=True):
@@ -84,11 +84,8 @@ def test_run_refuses(gdmux, files):
     "options",
     [
         "--users 7 --guard 2",
-        "--users 5 --guard 2 --ebn0 15",
-        *(
-            pytest.param(options, marks=pytest.mark.slow)
-            for options in ("--guard 4 --arch serial", "--users 127 --guard 9")
-        ),
+        *slowly(["--users 5 --guard 2 --ebn0 15"], ["--guard 4 --arch serial"]),
+        *slowly(["--users 127 --guard 9"]),
     ],
 )
 def test_run_with_a_guard(gdmux, files, options):

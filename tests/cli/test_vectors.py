@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim.vectors.sets import VectorSet
 from support import ROOT
@@ -55,9 +56,13 @@ def test_sim_holds_the_hardware_to_the_stored_words(gdmux, words):
 
 
 @pytest.mark.parametrize("name", CORES)
-def test_every_core_has_vectors_that_sim_runs(gdmux, name):
+def test_every_core_has_vectors_that_are_its_models(gdmux, name):
+    """The bench holds each core to that model, and `sim --vectors` is the same for all."""
     gdmux("vectors", name, "--frames 10 -o set")
-    assert "PASS" in gdmux("sim", name, "--vectors set").stdout
+    vectors = VectorSet.open(Path("set"))
+    chain = vectors.entry.behaviour(vectors.options)
+    vectors.check_beats("the model", answer(chain, vectors.beats("input", 10_000)))
+    assert "PASS" in gdmux("check set set/expected.hex").stdout
 
 
 @pytest.mark.parametrize(
@@ -81,6 +86,7 @@ def test_vectors_never_overwrite_their_input(gdmux, words):
     assert "is an input" in gdmux("vectors mux --input set/input.hex -o set", status=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", STORED, ids=lambda path: path.name)
 def test_the_papers_examples_as_stored_in_format_1(gdmux, folder):
     line, users = {"example1": (0x76701, 0x4D16), "example2": (0xB1, 0x16)}[folder.name[:8]]
@@ -106,6 +112,7 @@ def test_check_streams(gdmux):
     assert peaks[1] < 1.2 * peaks[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arch", ["parallel", "serial"])
 def test_exhaustive_vectors_hold_every_pattern_of_erasures(gdmux, tmp_path, arch):
     gdmux("vectors rs_decoder --n 3 --k 1 --erasures --exhaustive -o set --arch", arch)

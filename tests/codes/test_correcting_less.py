@@ -12,9 +12,7 @@ from gdmux.beats import erase
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.vectors.stimulus import every_frame
 from gdmux_synth import prove
-from support import exported
-
-slow = pytest.mark.slow
+from support import exported, slow
 
 
 def case(core, marks=(), **values):
@@ -27,23 +25,19 @@ PARALLEL = [
     case("rs_decoder", n=7, k=3, arch="parallel", correct=1),
     case("bch_decoder", k=7, t=2, correct=1, extended=True),
     case("demux", users=7, guard=4, correct=1),
-    *(case("rs_decoder", slow, n=7, k=1, arch="parallel", correct=t) for t in range(3)),
+    *(case("rs_decoder", n=7, k=1, arch="parallel", correct=t) for t in range(3)),
+    *(case("rs_decoder", n=12, k=7, first_root=0, arch="parallel", correct=t) for t in (0, 1)),
     *(
-        case("rs_decoder", slow, n=12, k=7, first_root=0, arch="parallel", correct=t)
-        for t in (0, 1)
-    ),
-    *(
-        case("bch_decoder", slow, k=k, t=t, correct=limit, extended=extended)
+        case("bch_decoder", k=k, t=t, correct=limit, extended=extended)
         for k, t, extended in ((11, 1, True), (16, 2, False), (5, 3, False), (12, 3, True))
         for limit in range(t)
     ),
-    *(case("demux", slow, guard=4, correct=t) for t in (0, 1)),
+    *(case("demux", guard=4, correct=t) for t in (0, 1)),
 ]
 OTHERS = [
-    case("rs_decoder", correct=0),
-    case("rs_decoder", correct=1),
     case("rs_decoder", correct=1, erasures=True),
-    case("rs_decoder", n=7, k=3, correct=1, erasures=True, arch="parallel"),
+    *(case("rs_decoder", slow, correct=t) for t in (0, 1)),
+    case("rs_decoder", slow, n=7, k=3, correct=1, erasures=True, arch="parallel"),
     *(
         case("rs_decoder", slow, n=n, k=k, correct=t, erasures=erasures, field=field)
         for n, k, field in ((7, 1, 8), (24, 15, 32))
@@ -67,6 +61,7 @@ OTHERS = [
 ]
 
 
+@slow
 @pytest.mark.parametrize(("core", "values"), PARALLEL)
 def test_it_is_proved_for_every_word(core, values):
     verdicts = [v for v in prove(core, stages=2, **values) if "flags the rest" in v.claim]
@@ -94,14 +89,15 @@ def test_the_verilog_follows_the_model(core, values):
     assert np.array_equal(flagged[in_sphere], errors[in_sphere] > limit)
 
 
+@slow
 @pytest.mark.parametrize(
     ("core", "values"),
     [
         case("rs_decoder", correct=0),
-        case("link", slow, guard=4, correct=1),
-        case("demux", slow, guard=4, arch="serial", correct=0),
-        case("rs_decoder", slow, n=3, k=1, correct=0),
-        case("rs_decoder", slow, n=15, k=7, correct=2, erasures=True),
+        case("link", guard=4, correct=1),
+        case("demux", guard=4, arch="serial", correct=0),
+        case("rs_decoder", n=3, k=1, correct=0),
+        case("rs_decoder", n=15, k=7, correct=2, erasures=True),
     ],
 )
 def test_stalls_resets_and_misplaced_lasts(core, values):
@@ -109,6 +105,7 @@ def test_stalls_resets_and_misplaced_lasts(core, values):
     assert subject.run(subject.standard(6)).cycles > 100
 
 
+@slow
 def test_a_decoder_that_corrects_too_much_is_caught():
     subject = Subject(
         mistaken(exported("rs_decoder", n=7, k=3, arch="parallel", stages=1, correct=1), correct=2)
@@ -136,6 +133,7 @@ def test_bad_limits_are_refused(gdmux, arguments, message):
     assert message in gdmux("vectors", arguments, "-o set", status=2).stderr
 
 
+@slow
 def test_a_vector_set_keeps_its_limit(gdmux, tmp_path):
     gdmux("vectors rs_decoder --n 7 --k 3 --correct 1 --frames 10 -o set")
     assert json.loads((tmp_path / "set/manifest.json").read_text())["parameters"]["correct"] == 1

@@ -16,6 +16,7 @@ from gdmux_hdl.logic.gates.packing import pack
 from gdmux_hdl.logic.gates.parts import count_ones
 from gdmux_hdl.multiplex.guarded import parallel as guarded
 from netlists import run, widest
+from support import quick_if, slowly
 
 
 def bits_of(rows, width):
@@ -43,18 +44,20 @@ def assert_decodes(code, erasures, lut):
     assert disagreements(netlist, code, code.decode, erasures) == 0
 
 
-@pytest.mark.parametrize("erasures", [False, True])
+CODES = [
+    *(ReedSolomon(15, 15 - checks) for checks in range(1, 9)),
+    *(ReedSolomon(11, 11 - checks, first_root=checks, root_step=7) for checks in range(2, 9)),
+    ReedSolomon(3, 1),
+    ReedSolomon(5, 1, field=16, poly=31, first_root=0, root_step=3),
+    ReedSolomon(20, 14, field=32),
+    ReedSolomon.preset("ccsds", n=10, k=6),
+    ReedSolomon(6, 3, field=512),
+]
+
+
 @pytest.mark.parametrize(
-    "code",
-    [
-        *(ReedSolomon(15, 15 - checks) for checks in range(1, 9)),
-        *(ReedSolomon(11, 11 - checks, first_root=checks, root_step=7) for checks in range(2, 9)),
-        ReedSolomon(3, 1),
-        ReedSolomon(5, 1, field=16, poly=31, first_root=0, root_step=3),
-        ReedSolomon(20, 14, field=32),
-        ReedSolomon.preset("ccsds", n=10, k=6),
-        ReedSolomon(6, 3, field=512),
-    ],
+    ("code", "erasures"),
+    quick_if(lambda code, _: code.n == 15 and code.checks <= 6, product(CODES, (False, True))),
     ids=repr,
 )
 def test_reed_solomon(code, erasures):
@@ -84,8 +87,8 @@ def test_bch(k, t, extended):
 @pytest.mark.parametrize(
     ("users", "guard"),
     [
-        *[(3, 2), (5, 1), (7, 3), (9, 8), (15, 4), (15, 6), (17, 4), (21, 5)],
-        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(31, 7), (63, 8)]),
+        *[(3, 2), (5, 1), (7, 3), (15, 4)],
+        *slowly((9, 8), (15, 6), (17, 4), (21, 5), (31, 7), (63, 8)),
     ],
 )
 def test_the_guarded_demux(users, guard, erasures):

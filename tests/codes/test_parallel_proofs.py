@@ -8,6 +8,8 @@ from gdmux_synth.proof.claims import NotAttemptedError
 from gdmux_synth.proof.prover import Prover
 from support import exported
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"n": 6, "k": 2, "arch": "parallel"}
 GUARDED = {"users": 7, "guard": 4}
 DUAL = {"poly": 0x187, "field": 256, "first_root": 112, "root_step": 11, "dual_basis": True}
@@ -23,10 +25,6 @@ def attempt(core):
     return proof()
 
 
-def slow(*cases):
-    return (pytest.param(*case, marks=pytest.mark.slow) for case in cases)
-
-
 @pytest.mark.parametrize(
     ("name", "values"),
     [
@@ -34,23 +32,21 @@ def slow(*cases):
         ("bch_encoder", {"k": 64, "t": 2, "extended": True}),
         ("mux", GUARDED),
         ("rs_decoder", {"n": 15, "k": 11, "arch": "parallel"}),
-        *slow(
-            ("rs_encoder", {"code": "dvb", "arch": "serial"}),
-            ("rs_encoder", {"code": "ccsds", "arch": "serial"}),
-            ("rs_encoder", {"n": 31, "k": 23, "root_step": 5, "arch": "parallel", "lut": 6}),
-            ("bch_encoder", {"k": 256, "t": 3}),
-            ("mux", {"users": 15, "guard": 4, "arch": "serial"}),
-            ("mux", {"users": 21, "guard": 8, "stages": 2}),
-            ("rs_decoder", {"n": 13, "k": 8, "arch": "parallel", "stages": 0, "lut": 6}),
-            ("rs_decoder", {"n": 15, "k": 9, "arch": "parallel", "stages": 1}),
-            ("rs_decoder", {"n": 7, "k": 6, "arch": "parallel"}),
-            ("rs_decoder", DUAL | {"n": 18, "k": 16, "arch": "parallel"}),
-            ("bch_decoder", {"k": 64, "t": 1, "extended": True, "lut": 6}),
-            ("bch_decoder", {"k": 64, "t": 2, "effort": 1}),
-            ("bch_decoder", {"k": 32, "t": 3, "extended": True, "stages": 4}),
-            ("bch_decoder", {"k": 64, "t": 3}),
-            ("demux", {"users": 15, "guard": 4, "effort": 1}),
-        ),
+        ("rs_encoder", {"code": "dvb", "arch": "serial"}),
+        ("rs_encoder", {"code": "ccsds", "arch": "serial"}),
+        ("rs_encoder", {"n": 31, "k": 23, "root_step": 5, "arch": "parallel", "lut": 6}),
+        ("bch_encoder", {"k": 256, "t": 3}),
+        ("mux", {"users": 15, "guard": 4, "arch": "serial"}),
+        ("mux", {"users": 21, "guard": 8, "stages": 2}),
+        ("rs_decoder", {"n": 13, "k": 8, "arch": "parallel", "stages": 0, "lut": 6}),
+        ("rs_decoder", {"n": 15, "k": 9, "arch": "parallel", "stages": 1}),
+        ("rs_decoder", {"n": 7, "k": 6, "arch": "parallel"}),
+        ("rs_decoder", DUAL | {"n": 18, "k": 16, "arch": "parallel"}),
+        ("bch_decoder", {"k": 64, "t": 1, "extended": True, "lut": 6}),
+        ("bch_decoder", {"k": 64, "t": 2, "effort": 1}),
+        ("bch_decoder", {"k": 32, "t": 3, "extended": True, "stages": 4}),
+        ("bch_decoder", {"k": 64, "t": 3}),
+        ("demux", {"users": 15, "guard": 4, "effort": 1}),
     ],
     ids=str,
 )
@@ -81,14 +77,12 @@ def a_wrong_count():
         (lambda: mistaken(core_of("rs_encoder", SMALL), first_root=0), "differs"),
         (lambda: mistaken(core_of("rs_decoder", SMALL), root_step=2), "of o depends"),
         (one_rare_word, "err depends"),
-        *slow(
-            (lambda: mistaken(core_of("bch_encoder", {"k": 7, "t": 2}), poly=25), "differs"),
-            (lambda: mistaken(core_of("mux", GUARDED), poly=13), "differs"),
-            (lambda: mistaken(core_of("rs_encoder", {"arch": "serial"}), root_step=2), "differs"),
-            (lambda: mistaken(core_of("rs_decoder", SMALL), stages=30), "of o depends"),
-            (a_lost_flag, "err is wrong"),
-            (a_wrong_count, "corrected is wrong"),
-        ),
+        (lambda: mistaken(core_of("bch_encoder", {"k": 7, "t": 2}), poly=25), "differs"),
+        (lambda: mistaken(core_of("mux", GUARDED), poly=13), "differs"),
+        (lambda: mistaken(core_of("rs_encoder", {"arch": "serial"}), root_step=2), "differs"),
+        (lambda: mistaken(core_of("rs_decoder", SMALL), stages=30), "of o depends"),
+        (a_lost_flag, "err is wrong"),
+        (a_wrong_count, "corrected is wrong"),
     ],
 )
 def test_a_broken_core_is_not(broken, message):
@@ -111,7 +105,6 @@ def test_what_is_left_out_is_said(values, reason):
         attempt(core_of("rs_decoder", values))
 
 
-@pytest.mark.slow
 def test_a_decoder_s_claims():
     verdicts = prove("rs_decoder", **SMALL, stages=4)
     assert [(verdict.claim[:14], verdict.result) for verdict in verdicts] == [

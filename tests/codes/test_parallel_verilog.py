@@ -10,7 +10,7 @@ from decoders import assert_answers, check_every_syndrome, check_known_failures
 from faults import wrapped
 from gdmux import BCH, ReedSolomon
 from gdmux_sim.simulators.bulk import push
-from support import exported, needs_icarus
+from support import exported, needs_icarus, slowly
 
 
 def decoder(code, interface="bare", **values):
@@ -21,7 +21,10 @@ def decoder(code, interface="bare", **values):
 @needs_icarus
 @pytest.mark.parametrize(
     ("checks", "erasures", "interface", "stages"),
-    [(4, False, "axis", None), (5, False, "bare", 0), (6, False, "bare", 3), (4, True, "axis", 9)],
+    [
+        (4, False, "axis", None),
+        *slowly((5, False, "bare", 0), (6, False, "bare", 3), (4, True, "axis", 9)),
+    ],
 )
 def test_where_decoders_are_known_to_fail(checks, erasures, interface, stages):
     code = ReedSolomon(12, 12 - checks)

@@ -14,26 +14,20 @@ from gdmux_hdl.codes.serial.folding import Folding
 from gdmux_sim.bench import scenarios
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.simulators.bulk import push
-from support import exported, needs_icarus
-
-slow = pytest.mark.slow
+from support import exported, needs_icarus, slow, slowly
 
 
 def codec(name, **values):
     return exported(name, **{"effort": 0} | values)
 
 
-def slowly(*cases):
-    return (pytest.param(*case, marks=slow) for case in cases)
-
-
 @pytest.mark.parametrize(
     ("name", "values"),
     [
-        ("rs_encoder", {"n": 7, "k": 1, "first_root": 0}),
-        ("rs_decoder", {"n": 7, "k": 2, "first_root": 5, "root_step": 3, "poly": 13}),
         ("rs_decoder", {"n": 12, "k": 8, "erasures": True}),
         *slowly(
+            ("rs_encoder", {"n": 7, "k": 1, "first_root": 0}),
+            ("rs_decoder", {"n": 7, "k": 2, "first_root": 5, "root_step": 3, "poly": 13}),
             ("rs_encoder", {"code": "ccsds", "n": 36}),
             ("rs_encoder", {"n": 9, "k": 6, "field": 4096, "lut": 6}),
             ("rs_decoder", {"n": 3, "k": 1, "field": 8}),
@@ -75,15 +69,14 @@ def test_every_syndrome(name, values):
     check_every_syndrome(codec(name, arch="serial", **values))
 
 
+@slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [
         ("rs_decoder", {"n": 15, "k": 9}),
-        *slowly(
-            ("rs_decoder", {"n": 15, "k": 1, "erasures": True}),
-            ("rs_decoder", {"n": 160, "k": 96}),
-            ("demux", {"users": 255, "guard": 32, "arch": "serial"}),
-        ),
+        ("rs_decoder", {"n": 15, "k": 1, "erasures": True}),
+        ("rs_decoder", {"n": 160, "k": 96}),
+        ("demux", {"users": 255, "guard": 32, "arch": "serial"}),
     ],
     ids=str,
 )

@@ -31,6 +31,7 @@ def check(core, gf, code, roots):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arch", ["parallel", "serial"])
 @pytest.mark.parametrize(("n", "k", "keep"), [(15, 7, (1, 3)), (63, 45, (1, 3, 5))])
 def test_bch(n, k, keep, arch):
@@ -39,6 +40,7 @@ def test_bch(n, k, keep, arch):
     check(exported("mux", users=n, keep=keep, arch=arch, effort=0), gf, code, keep)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arch", ["parallel", "serial"])
 def test_reed_solomon(arch):
     gf, keep = reference_field(Field(16)), (1, 2, 3, 4)

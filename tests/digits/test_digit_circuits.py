@@ -104,7 +104,9 @@ def sizes():
     for order in limits.ORDERS:
         for users in divisors(order - 1)[1:]:
             if users <= limits.MAX_USERS:
-                yield pytest.param(order, users, marks=[pytest.mark.slow] if users > 6 else [])
+                yield pytest.param(
+                    order, users, marks=[pytest.mark.slow] if users > 4 or order > 49 else []
+                )
 
 
 @pytest.mark.parametrize(("order", "users"), list(sizes()))

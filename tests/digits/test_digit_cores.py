@@ -11,9 +11,7 @@ from gdmux_hdl import FFFT, Demux, Multiplier, Mux, Squarer
 from gdmux_hdl.logic.digits.limits import ORDERS
 from gdmux_sim import Golden
 from gdmux_sim.bench.subject import Subject
-from support import TRANSFORMS, edited, exported, icarus, needs_icarus, reference_field
-
-slow = pytest.mark.slow
+from support import TRANSFORMS, edited, exported, icarus, needs_icarus, reference_field, slow
 
 BENCH = """
 module bench;
@@ -87,13 +85,14 @@ def test_all_user_vectors_of_8_users_over_gf9(tmp_path):
     assert flags == "0" * 6561
 
 
+@slow
 @needs_icarus
 @pytest.mark.parametrize(
     ("order", "users", "values"),
     [
         (25, 4, {"stages": 2}),
-        pytest.param(9, 8, {"stages": 0}, marks=slow),
-        pytest.param(49, 6, {"stages": 12, "lut": 6}, marks=slow),
+        (9, 8, {"stages": 0}),
+        (49, 6, {"stages": 12, "lut": 6}),
     ],
 )
 def test_transforms_of_symbols(order, users, values, tmp_path):
@@ -149,6 +148,7 @@ def test_on_the_stream_bench(name, values):
     assert bench(exported(name, **values)).cycles
 
 
+@slow
 @needs_icarus
 def test_the_bench_sees_a_demux_that_flags_no_invalid_encoding():
     core = exported("demux", users=2, field=3)
@@ -159,6 +159,7 @@ def test_the_bench_sees_a_demux_that_flags_no_invalid_encoding():
         bench(edited(core, text[start : text.index(";", start)], "assign stage_1_f888 = 0"))
 
 
+@slow
 @needs_icarus
 def test_frame_files_hold_the_models_integers(gdmux, tmp_path):
     (tmp_path / "users.txt").write_text("0 1 2 2 1 0 0 2\n")

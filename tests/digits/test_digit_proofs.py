@@ -12,15 +12,14 @@ from gdmux_synth.proof import digits
 from gdmux_synth.proof.claims import NotAttemptedError
 from gdmux_synth.proof.digits import DigitProver
 from gdmux_synth.proof.prover import Prover
-from support import TRANSFORMS, exported
-
-slow = pytest.mark.slow
+from support import TRANSFORMS, exported, slow
 
 
 def proofs(core):
     return DigitProver(Prover(core))
 
 
+@slow
 def test_prove_says_what_it_did_and_what_it_did_not():
     results = {verdict.claim: verdict.result for verdict in prove("demux", users=4, field=9)}
     assert results.pop("bare: equals the chain of separate blocks") == "not attempted"
@@ -63,27 +62,26 @@ def zero_spelled_as_three():
     return wrapped(demux(), body, o="d")
 
 
+@slow
 @pytest.mark.parametrize(
     ("claim", "broken", "message"),
     [
         ("definition", lambda: mistaken(demux(), poly="x^2+1"), "differs"),
         ("definition", zero_spelled_as_three, "no digit"),
-        pytest.param(
+        (
             "definition",
             lambda: wrapped(demux(), "wire [7:0] d; assign o = d ^ (i == 12'h612);", o="d"),
             "digit 0 differs",
-            marks=slow,
         ),
         (
             "error_flag",
             lambda: wrapped(demux(), "wire e; assign err = e && i != 12'h003;", err="e"),
             "flag differs",
         ),
-        pytest.param(
+        (
             "error_flag",
             lambda: wrapped(demux(), "wire e; assign err = e || i == 12'h001;", err="e"),
             "flag differs",
-            marks=slow,
         ),
     ],
 )

@@ -17,7 +17,7 @@ from gdmux_hdl.flow.logic import delay
 from gdmux_hdl.verilog.export import export
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.vectors import bundle
-from support import icarus, needs_icarus
+from support import icarus, needs_icarus, slowly
 
 
 class Blanker(Block):
@@ -52,7 +52,7 @@ def blanker(stages, skid=True, interface="axis"):
     return export(entry, entry.options({}), interface)
 
 
-@pytest.mark.parametrize(("stages", "skid"), [(0, True), (2, True), (2, False)])
+@pytest.mark.parametrize(("stages", "skid"), [(0, True), *slowly((2, True), (2, False))])
 def test_the_bench_follows_each_kind_of_stalling(stages, skid):
     core = blanker(stages, skid)
     assert core.skid_buffer == (skid and stages > 0)
@@ -61,6 +61,7 @@ def test_the_bench_follows_each_kind_of_stalling(stages, skid):
     assert {beat.user for beats in outcome.beats for beat in beats} == {0, 2, 5}
 
 
+@pytest.mark.slow
 def test_the_bench_fails_on_a_wrong_count():
     body = "wire [2:0] user; assign m_axis_tuser = user & 3;"
     subject = Subject(wrapped(blanker(1), body, m_axis_tuser="user"))

@@ -49,6 +49,7 @@ def test_the_gearbox_sends_low_bits_first_and_pads_with_zeros():
     assert Modem("psk8").labels(np.array([[1, 0, 0, 0, 1, 1, 1]], np.uint8)).tolist() == [[1, 6, 1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODULATIONS)
 def test_default_word_lengths_lose_under_a_tenth_of_a_db(name):
     for ebn0 in (0, 6, 12):

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from amaranth.hdl import Const
 
 from counted import predicted
 from gdmux import GdmuxError, InputError, Scheme
@@ -13,15 +14,14 @@ from gdmux_boards import build, connect
 from gdmux_boards.protocol import Info
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
-from gdmux_hdl.link.soft import contest
+from gdmux_hdl.link.soft import contest, ranking
 from gdmux_hdl.verilog.export import export
 from gdmux_sim import error_rates
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.measurements.rtl_engine import RtlEngine
 from gdmux_sim.simulators.bulk import push
-from support import exported, needs_icarus
+from support import exported, needs_icarus, slow
 
-slow = pytest.mark.slow
 NOISY = {"bpsk": 2900, "qpsk": 2000, "psk8": 1100, "qam16": 900}
 
 
@@ -72,14 +72,32 @@ def test_a_decoder_that_overlooks_a_close_rival_is_caught(monkeypatch):
         assert_equals_the_model(core)
 
 
+SMALL = {"users": 7, "guard": 2, "soft": True, "interval": 4}
+
+
+def under_the_bench(core, simulator=None, runs=slice(None)):
+    subject = Subject(core, simulator=simulator)
+    beats = [beat for run in subject.run(subject.standard(6)[runs]).beats for beat in run]
+    assert {(beat.error, beat.trusted) for beat in beats} >= {(False, True), (True, False)}
+    assert not any(beat.error and beat.trusted for beat in beats)
+
+
+def test_a_small_receiver_under_the_bench():
+    under_the_bench(exported("receiver", **SMALL), runs=slice(5))
+
+
 @slow
 @pytest.mark.parametrize("values", [{"guard": 4}, {"users": 3, "guard": 2, "modulation": "psk8"}])
 def test_the_receiver_under_the_bench(values):
-    subject = Subject(exported("receiver", soft=True, interval=4, **values), simulator="verilator")
-    outcome = subject.run(subject.standard(6))
-    beats = [beat for segment in outcome.beats for beat in segment]
-    assert {(beat.error, beat.trusted) for beat in beats} >= {(False, True), (True, False)}
-    assert not any(beat.error and beat.trusted for beat in beats)
+    under_the_bench(exported("receiver", soft=True, interval=4, **values), "verilator")
+
+
+@slow
+def test_a_decoder_that_ignores_a_faint_signal_is_caught(monkeypatch):
+    sound = ranking.Ranking
+    monkeypatch.setattr(ranking, "Ranking", lambda *parts: sound(*parts)._replace(faint=Const(0)))
+    with pytest.raises(GdmuxError, match=r"m_axis_tuser|trusted"):
+        under_the_bench(exported.__wrapped__("receiver", **SMALL), runs=slice(5))
 
 
 @slow

@@ -22,18 +22,14 @@ def engine(users, format, modulation):
 
 CASES = [
     (15, "leaders", "qam16"),
-    *(
-        pytest.param(*case, marks=pytest.mark.slow)
-        for case in [
-            (5, "full", "psk8"),
-            (15, "packed", "qpsk"),
-            (7, "leaders", "bpsk"),
-            (3, "packed", "qam16"),
-        ]
-    ),
+    (5, "full", "psk8"),
+    (15, "packed", "qpsk"),
+    (7, "leaders", "bpsk"),
+    (3, "packed", "qam16"),
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("users", "format", "modulation"), CASES)
 def test_counts_equal_the_bit_exact_model_and_agree_with_theory(users, format, modulation):
     rtl = engine(users, format, modulation)
@@ -68,6 +64,7 @@ def test_a_single_guarded_user_is_sometimes_right_by_luck():
     assert 0 < point["frame_error_high"] < point["frame_error_theory"]
 
 
+@pytest.mark.slow
 def test_a_noise_level_that_is_off_by_0_3_db_fails(monkeypatch):
     right = noise.Awgn.level
     monkeypatch.setattr(noise.Awgn, "level", lambda self, sigma: right(self, sigma * 10**0.015))

@@ -75,6 +75,7 @@ def test_a_wrong_network_is_refused(networks, monkeypatch):
         compile_map([0b011, 0b110], 3)
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_same_network(networks):
     code = (
         "import gdmux, gdmux_hdl.multiplex.parallel as p; print(p.mux_netlist(gdmux.Scheme(), 1))"

@@ -18,16 +18,12 @@ from gdmux_synth.proof import functional, multiplex
 from gdmux_synth.proof.claims import NotAttemptedError
 from gdmux_synth.proof.prover import Prover
 from gdmux_synth.reports import Area
-from support import edited, exported, icarus, needs_icarus
+from support import edited, exported, icarus, needs_icarus, slowly
 
 RAM = {"delay": "ram", "effort": 0}
 DECODER = {"n": 7, "k": 5, "arch": "parallel", "stages": 6}
 SQUARER = {"field": 256, "stages": 6}
 MEMORY = re.compile(r"reg (?:\[\d+:0\] )?(\w+) +\[\d+:\d+\];")
-
-
-def slow(*cases):
-    return (pytest.param(*case, marks=pytest.mark.slow) for case in cases)
 
 
 def checked(core):
@@ -46,8 +42,8 @@ def without_start_contents(core):
     ("name", "values"),
     [
         ("rs_decoder", DECODER | RAM),
-        ("mapper", {"stages": 10, "skid": False, "delay": "ram"}),
-        *slow(
+        *slowly(
+            ("mapper", {"stages": 10, "skid": False, "delay": "ram"}),
             ("rs_decoder", DECODER | RAM | {"erasures": True, "stages": None}),
             ("bch_decoder", {"k": 64, "t": 2, "stages": 8, "skid": False} | RAM),
             ("bch_encoder", {"k": 64, "t": 2} | RAM),
@@ -82,16 +78,15 @@ def test_a_bare_core_needs_no_reset_and_never_shows_an_x(tmp_path):
     assert icarus(tmp_path, "bench.v").stdout == "0 of 99\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [
         ("squarer", SQUARER),
-        *slow(
-            ("rs_decoder", DECODER),
-            ("bch_decoder", {"k": 64, "t": 2, "stages": 8}),
-            ("demux", {"stages": 12}),
-            ("multiplier", {"field": 27, "stages": 12}),
-        ),
+        ("rs_decoder", DECODER),
+        ("bch_decoder", {"k": 64, "t": 2, "stages": 8}),
+        ("demux", {"stages": 12}),
+        ("multiplier", {"field": 27, "stages": 12}),
     ],
     ids=str,
 )
@@ -102,12 +97,14 @@ def test_it_is_proved(name, values):
     assert [v for v in verdicts if v.result != "proved"] == []
 
 
+@pytest.mark.slow
 def test_a_proof_that_would_take_too_long_says_so(monkeypatch):
     monkeypatch.setattr(functional, "MOST_GATE_STEPS", 1000)
     with pytest.raises(NotAttemptedError, match=r"2\^3 states.*--delay registers"):
         multiplex.definition(Prover(exported("squarer", "bare", **SQUARER | RAM)))
 
 
+@pytest.mark.slow
 def test_the_proof_tries_every_value_of_the_pointer():
     core = exported("squarer", "bare", **SQUARER | RAM)
     write = re.search(r"\w+\[(.*)\] <= ", core.design.text)
@@ -122,11 +119,13 @@ def reads_on_during_a_stall():
     return edited(core, read[0], f"if (1){read[1]}")
 
 
+@pytest.mark.slow
 def test_the_proof_notices_a_ram_that_ignores_stalls():
     with pytest.raises(GdmuxError, match="move on during a stall"):
         Prover(reads_on_during_a_stall()).stalls()
 
 
+@pytest.mark.slow
 @needs_icarus
 def test_the_bench_notices_a_ram_that_ignores_stalls():
     with pytest.raises(GdmuxError, match="m_axis_tdata"):

@@ -12,7 +12,7 @@ from gdmux_hdl.logic.xor.compiler import compile_map, rows_of
 from gdmux_hdl.multiplex import parallel
 from gdmux_sim.bench.subject import Subject
 from netlists import longest_stage, widest
-from support import exported, needs_icarus
+from support import exported, needs_icarus, slowly
 
 
 @given(
@@ -30,6 +30,7 @@ def test_any_matrix_at_any_latency(rows, stages, lut):
     assert max(schedule.stages) < max(stages, 1)
 
 
+@pytest.mark.slow
 def test_searching_for_the_cuts_beats_retiming_alone():
     full = parallel.transform_netlist(Scheme(), False, 1)
     searched = parallel.transform_netlist(Scheme(), False, 1, 2)
@@ -58,12 +59,14 @@ def test_only_stages_of_several_levels_hold_their_luts():
     ("core", "values"),
     [
         ("demux", {"stages": 1, "skid": False}),
-        ("multiplier", {"stages": 1, "lut": 6, "field": 256}),
-        ("mapper", {"stages": 0}),
-        ("mapper", {"stages": 3}),
-        ("slicer", {"stages": 0}),
-        ("slicer", {"stages": 1}),
-        ("slicer", {"stages": 3, "skid": False}),
+        *slowly(
+            ("multiplier", {"stages": 1, "lut": 6, "field": 256}),
+            ("mapper", {"stages": 0}),
+            ("mapper", {"stages": 3}),
+            ("slicer", {"stages": 0}),
+            ("slicer", {"stages": 1}),
+            ("slicer", {"stages": 3, "skid": False}),
+        ),
     ],
     ids=str,
 )

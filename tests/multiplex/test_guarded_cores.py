@@ -1,6 +1,7 @@
 """The mux and the demux with idle carriers, as Verilog, on every clock."""
 
 import json
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,25 +13,28 @@ from gdmux_hdl import Demux, Mux
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.simulators.bulk import push
-from support import exported
+from pairs import every_pair
+from support import exported, slow, slowly
 
-slow = pytest.mark.slow
+ENDS, ARCHITECTURES = ("mux", "demux"), ("parallel", "serial")
+SIZES = [(3, 1), (3, 2), (7, 5), (9, 2), (21, 3)]
 
 
 @pytest.mark.parametrize(
     ("name", "values"),
     [
-        ("mux", {"guard": 4}),
-        ("demux", {"guard": 4}),
-        ("mux", {"guard": 4, "arch": "serial"}),
-        ("demux", {"guard": 4, "arch": "serial"}),
+        ("mux", {"users": 7, "guard": 2}),
         ("demux", {"users": 5, "guard": 3, "erasures": True, "stages": 2}),
+        ("mux", {"users": 7, "guard": 2, "arch": "serial"}),
         ("demux", {"users": 5, "guard": 4, "erasures": True, "arch": "serial"}),
-        *(
-            pytest.param(name, {"users": users, "guard": guard, "arch": arch}, marks=slow)
-            for name in ("mux", "demux")
-            for users, guard in [(3, 1), (3, 2), (7, 5), (9, 2), (21, 3)]
-            for arch in ("parallel", "serial")
+        *slowly(
+            *((name, {"guard": 4, "arch": arch}) for name, arch in product(ENDS, ARCHITECTURES))
+        ),
+        *slowly(
+            *(
+                (name, {"users": users, "guard": guard, "arch": arch})
+                for name, (users, guard), arch in every_pair(ENDS, SIZES, ARCHITECTURES)
+            )
         ),
     ],
     ids=str,
@@ -40,7 +44,8 @@ def test_every_clock(name, values):
     assert sum(map(len, subject.run(subject.standard(12)).beats)) >= 12
 
 
-@pytest.mark.parametrize("arch", ["parallel", "serial"])
+@slow
+@pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_any_erasures_up_to_the_guard_are_restored(arch):
     rng, scheme = np.random.default_rng(0), Scheme(7, guard=3)
     users = rng.integers(0, 8, (40, 4))
@@ -52,6 +57,7 @@ def test_any_erasures_up_to_the_guard_are_restored(arch):
     assert (error.any(), set(corrected)) == (False, {3})
 
 
+@slow
 def test_the_commands_report_what_was_corrected(gdmux, tmp_path):
     users = list(range(1, 12))
     line = Scheme(guard=4).encode(users).tolist()

@@ -1,4 +1,4 @@
-"""Every core at every (m, N), with the formats and polynomials taken in turn."""
+"""Every core at every (m, N), with each pair of size, core, architecture and format."""
 
 from functools import cache
 
@@ -11,6 +11,7 @@ from gdmux.multiplex.scheme import FORMATS
 from gdmux_sim.bench import scenarios
 from gdmux_sim.bench.cycles import Traffic
 from gdmux_sim.bench.subject import Subject
+from pairs import every_pair
 from support import TRANSFORMS, exported
 
 pytestmark = pytest.mark.slow
@@ -25,17 +26,19 @@ def irreducible(m):
     return sorted(found, key=lambda f: polynomials.generates(2, f, 2))
 
 
+def exists(size, name, arch, format):
+    return not (name.endswith("fft") and arch == "parallel" and size[1] > 63)
+
+
 def cases():
-    for number, (m, n) in enumerate(SIZES):
-        for place, name in enumerate(TRANSFORMS):
-            for side, arch in enumerate(("parallel", "serial")):
-                if name.endswith("fft") and arch == "parallel" and n > 63:
-                    continue
-                poly = irreducible(m)[(number + place) * side % len(irreducible(m))]
-                # The short cosets of 63 (0, 9, 21 and 27) get every format.
-                every = n == 63 and not name.endswith("fft")
-                for format in FORMATS if every else [FORMATS[(number + side) % 3]]:
-                    yield name, arch, 2**m, n, poly, format
+    architectures = "parallel", "serial"
+    chosen = every_pair(SIZES, TRANSFORMS, architectures, FORMATS, where=exists)
+    # The short cosets of 63 (0, 9, 21 and 27) meet each core in each format.
+    chosen += [((6, 63), *rest) for rest in every_pair(TRANSFORMS[2:], architectures, FORMATS)]
+    for number, ((m, n), name, arch, format) in enumerate(dict.fromkeys(chosen)):
+        # One in three has the first polynomial.
+        poly = irreducible(m)[number * bool(number % 3) % len(irreducible(m))]
+        yield name, arch, 2**m, n, poly, format
 
 
 @pytest.mark.parametrize(("name", "arch", "field", "users", "poly", "format"), list(cases()))

@@ -157,6 +157,7 @@ def test_stored_recordings_are_received_whole(path, gdmux):
         assert {file.name: file.read_bytes() for file in Path("heard").iterdir()} == content
 
 
+@pytest.mark.slow
 def test_a_damaged_stored_set_is_noticed(gdmux):
     shutil.copytree(RELEASES[0] / "vectors/mux", "set")
     words = Path("set/expected.hex").read_text().split()

@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from gdmux import GdmuxError
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_sim.bench.runner import run_cocotb
 from gdmux_sim.simulators import builds
-from support import exported
+from support import exported, quick_if
 
 
 def run(core, folder):
@@ -27,8 +28,13 @@ def run(core, folder):
     return (folder / "results.xml").read_text()
 
 
-@pytest.mark.parametrize("arch", ["parallel", "serial"])
-@pytest.mark.parametrize("name", ["mux", "demux", "select"])
+@pytest.mark.parametrize(
+    ("name", "arch"),
+    quick_if(
+        lambda *case: case == ("demux", "serial"),
+        product(["mux", "demux", "select"], ["parallel", "serial"]),
+    ),
+)
 def test_ports_work_with_cocotbext_axi(name, arch, tmp_path):
     assert "frames_cross" in run(exported(name, arch=arch), tmp_path)
 

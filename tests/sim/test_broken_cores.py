@@ -15,7 +15,7 @@ from gdmux_hdl.verilog.export import export
 from gdmux_sim.bench.runner import run_cocotb, run_together
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.simulators import builds
-from support import edited, exported
+from support import edited, exported, slowly
 
 MESSAGE = r"mismatch at cycle \d+ \(.+\): {}: expected 0x[0-9a-f]+, seen 0[xb][0-9a-fxz]+"
 
@@ -24,14 +24,16 @@ MESSAGE = r"mismatch at cycle \d+ \(.+\): {}: expected 0x[0-9a-f]+, seen 0[xb][0
     ("fault", "signal"),
     [
         ("wrong constant", "m_axis_tdata"),
-        ("late stage", "m_axis_tvalid"),
         ("dropped beat", "m_axis_tvalid"),
-        ("ignores stalls", "(m_axis_t.*|s_axis_tready)"),
-        ("valid waits for ready", "m_axis_tvalid"),
         ("no error flag", "m_axis_tuser"),
-        ("no last", "m_axis_tlast"),
-        ("no reset", "(m_axis_t.*|s_axis_tready)"),
-        ("reads idle payload", "m_axis_tdata"),
+        *slowly(
+            ("late stage", "m_axis_tvalid"),
+            ("ignores stalls", "(m_axis_t.*|s_axis_tready)"),
+            ("valid waits for ready", "m_axis_tvalid"),
+            ("no last", "m_axis_tlast"),
+            ("no reset", "(m_axis_t.*|s_axis_tready)"),
+            ("reads idle payload", "m_axis_tdata"),
+        ),
     ],
 )
 def test_the_bench_catches(fault, signal):
@@ -40,6 +42,7 @@ def test_the_bench_catches(fault, signal):
         subject.run(subject.standard(17))
 
 
+@pytest.mark.slow
 def test_a_wrong_noise_table_entry_is_caught():
     core = exported("noise")
     entry = re.search(r"(8'd1: \w+ <= 32'd)(\d+);", core.design.text)
@@ -48,6 +51,7 @@ def test_a_wrong_noise_table_entry_is_caught():
         subject.run(subject.standard(40))
 
 
+@pytest.mark.slow
 def test_a_stuck_lock_flag_is_caught():
     core = exported("receiver", interval=4)
     subject = Subject(edited(core, ".locked(locked)", ".locked()"))
@@ -72,6 +76,7 @@ def test_a_port_that_the_model_does_not_know_is_refused(flow, name):
         run_together("one", [(subject.core, subject.standard(2))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("core", "values", "port"),
     [("demux", {}, "m_axis_tuser"), ("mux", {"arch": "serial"}, "m_axis_tlast")],
@@ -100,12 +105,14 @@ def test_a_run_in_which_no_test_ran_fails(tmp_path):
         Subject(exported("squarer")).run([])
 
 
+@pytest.mark.slow
 def test_a_wrongly_stated_depth_is_caught():
     subject = Subject(replace(exported("mux"), depths=(3,)))
     with pytest.raises(GdmuxError, match="m_axis_tvalid"):
         subject.run(subject.standard(4))
 
 
+@pytest.mark.slow
 def test_cores_in_one_build_are_each_checked(monkeypatch):
     made, build = [], builds.build_for_cocotb
     monkeypatch.setattr(builds, "build_for_cocotb", lambda *a: made.append(a) or build(*a))

@@ -49,7 +49,7 @@ def test_vectors_made_in_blocks_are_the_step_models(name):
     [
         pytest.param("bare", "parallel", "icarus", 50, marks=needs_icarus),
         pytest.param("axis", "serial", "icarus", 50, marks=needs_icarus),
-        ("axis", "parallel", "verilator", 150_000),
+        pytest.param("axis", "parallel", "verilator", 150_000, marks=pytest.mark.slow),
     ],
 )
 def test_push_gives_frames_and_flags(interface, arch, simulator, count):

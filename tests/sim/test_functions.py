@@ -54,6 +54,7 @@ def test_bad_arguments(arguments, message, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_commands_read_and_write_other_formats(gdmux):
     Path("users").write_bytes(USERS.astype(np.uint8).tobytes())
     gdmux("vectors mux --users 5 --input users --from raw -o set")
@@ -68,6 +69,7 @@ def test_the_commands_read_and_write_other_formats(gdmux):
     assert "there is none" in gdmux("sim mux --to raw", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_decoder_answers_with_flags_and_counts(gdmux):
     word = ReedSolomon(7, 3).encode([1, 2, 3]).tolist()
     rows = [word, ["?", word[1] ^ 1, "?", *word[3:]], ["?"] * 5 + word[5:]]

@@ -31,13 +31,14 @@ def test_a_run_gives_table_json_and_plot(gdmux, tmp_path):
         assert (tmp_path / "out" / name).read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("core", "values", "family"),
     [
         ("mux", {}, "ice40"),
         ("demux", {"stages": 1}, "ice40"),
-        pytest.param("mux", {"stages": 1}, "ecp5", marks=pytest.mark.slow),
-        pytest.param("mux", {"stages": 1, "lut": 6}, "xc7", marks=pytest.mark.slow),
+        ("mux", {"stages": 1}, "ecp5"),
+        ("mux", {"stages": 1, "lut": 6}, "xc7"),
     ],
     ids=str,
 )
@@ -51,6 +52,7 @@ def test_synthesis_keeps_the_compilers_sharing(core, values, family, tmp_path):
     assert Area.of(measure.synthesise(text, family, tmp_path)).luts == network.luts
 
 
+@pytest.mark.slow
 def test_a_plain_matrix_that_would_not_route_is_only_counted(monkeypatch):
     family = replace(measure.FAMILIES["ice40"], most_plain_luts=3)
     monkeypatch.setitem(measure.FAMILIES, "ice40", family)

@@ -11,7 +11,10 @@ from gdmux_hdl.catalog.table import CORES
 from gdmux_synth import prove
 from gdmux_synth.proof import streams
 from gdmux_synth.proof.prover import Prover
+from pairs import every_pair
 from support import TRANSFORMS, exported
+
+pytestmark = pytest.mark.slow
 
 SEARCHED = streams._MOST_STAGES_SEARCHED
 BY_FORMULA = "counts the words in the pipeline"
@@ -53,7 +56,6 @@ def test_flags_and_a_skid_buffer_past_the_threshold():
     assert BY_FORMULA in verdicts[COUNTS].detail
 
 
-@pytest.mark.slow
 def test_a_search_of_all_states_agrees_with_the_formula(monkeypatch):
     monkeypatch.setattr(streams, "_MOST_STAGES_SEARCHED", 9)
     assert re.search(r"of \d+ states", Prover(exported("demux", stages=9)).counts())
@@ -122,23 +124,23 @@ def assert_holds(name, values):
     return verdicts[COUNTS].detail
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("skid", [True, False], ids=["skid", "no skid"])
-@pytest.mark.parametrize("stages", [SEARCHED, SEARCHED + 1])
-@pytest.mark.parametrize(("name", "values"), PIPELINES, ids=str)
-def test_every_pipeline_on_both_sides_of_the_threshold(name, values, stages, skid):
+@pytest.mark.parametrize(
+    ("pipeline", "stages", "skid"),
+    every_pair(PIPELINES, [SEARCHED, SEARCHED + 1], [True, False]),
+    ids=str,
+)
+def test_every_pipeline_on_both_sides_of_the_threshold(pipeline, stages, skid):
+    name, values = pipeline
     effort = {"effort": 0} if "effort" in CORES[name].uses else {}
     invariant = assert_holds(name, values | effort | {"stages": stages, "skid": skid})
     assert (BY_FORMULA in invariant) == (stages > SEARCHED)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PROVABLE if "stages" not in CORES[name].uses])
 def test_every_other_core(name):
     assert BY_FORMULA not in assert_holds(name, {})
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [
@@ -155,7 +157,6 @@ def test_a_short_serial_decoder_loses_no_frame(name, values):
     assert verdicts["axis: a stalled output holds"] == verdicts[COUNTS] == "proved"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [*TRANSFORMS, "rs_encoder"])
 def test_every_serial_core(name):
     size = {"n": 7, "k": 5} if name == "rs_encoder" else {"users": 5}

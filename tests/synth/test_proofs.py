@@ -10,6 +10,8 @@ from gdmux_synth.proof import multiplex, streams
 from gdmux_synth.proof.prover import Prover
 from support import TRANSFORMS, edited, exported
 
+pytestmark = pytest.mark.slow
+
 
 def assert_proved(name, **values):
     verdicts = prove(name, **values)
@@ -27,7 +29,6 @@ def test_serial_cores(name):
     assert_proved(name, arch="serial")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [
@@ -43,7 +44,6 @@ def test_large_cores(name, values):
     assert_proved(name, effort=0, **values)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("poly", [f for f in range(4, 512) if polynomials.is_irreducible(f, 2)])
 def test_the_multiplier_of_every_irreducible_polynomial(poly):
     prover = Prover(exported("multiplier", "bare", poly=poly, effort=0))
@@ -55,17 +55,12 @@ def test_the_multiplier_of_every_irreducible_polynomial(poly):
     [
         ("demux", {"stages": 1, "skid": False}),
         ("multiplier", {"stages": 12, "lut": 6}),
-        *(
-            pytest.param(name, values, marks=pytest.mark.slow)
-            for name, values in [
-                ("demux", {"stages": 2, "lut": 6}),
-                ("ffft", {"stages": 2}),
-                ("mux", {"stages": 3, "users": 63, "effort": 0}),
-                ("squarer", {"stages": 9, "skid": False}),
-                ("squarer", {"stages": 64}),
-                ("squarer", {"stages": 64, "skid": False}),
-            ]
-        ),
+        ("demux", {"stages": 2, "lut": 6}),
+        ("ffft", {"stages": 2}),
+        ("mux", {"stages": 3, "users": 63, "effort": 0}),
+        ("squarer", {"stages": 9, "skid": False}),
+        ("squarer", {"stages": 64}),
+        ("squarer", {"stages": 64, "skid": False}),
     ],
     ids=str,
 )

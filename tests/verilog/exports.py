@@ -1,10 +1,12 @@
-"""The exports that the tests sweep, and Verilator's lint."""
+"""The exports that the tests sweep, and what is asked of their text."""
 
 import os
+import re
 
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim.simulators.builds import verilator_root
 from support import TRANSFORMS, shell
+from verilog.power_up import REGISTER
 
 BARE = ("multiplier", "constant_multiplier", "squarer", *TRANSFORMS, "mapper", "slicer", "channel")
 VARIANTS = [
@@ -32,7 +34,49 @@ VARIANTS = [
     ("modulator", "axis", {"fold": 3, "iq_bits": 6}),
     ("bridge_tx", "axis", {"users": 7, "guard": 4, "bytes": 1}),
     ("bridge_rx", "axis", {"users": 7, "guard": 3, "bytes": 1, "safe": 5, "correct": 0}),
+    *((name, "axis", {"guard": 4}) for name in ("mux", "demux", "link")),
+    ("mux", "axis", {"arch": "serial", "guard": 4}),
+    ("demux", "axis", {"arch": "serial", "guard": 4, "erasures": True}),
+    ("demux", "axis", {"stages": 9}),
+    ("demux", "axis", {"skid": False}),
+    ("mux", "bare", {"stages": 1}),
+    ("rs_encoder", "axis", {"arch": "parallel"}),
 ]
+# One of each kind: with and without a handshake, serial, with a memory, and with its own time.
+QUICK = [
+    ("demux", "axis", {}),
+    ("mux", "bare", {"stages": 1}),
+    ("mux", "axis", {"arch": "serial"}),
+    ("squarer", "bare", {"field": 256, "stages": 6, "delay": "ram"}),
+    ("bridge_tx", "axis", {"users": 7, "guard": 4, "bytes": 1}),
+]
+# Its noise generators need them, and it has no reset to load them.
+NEEDS_START_VALUES = ("channel", "bare", {})
+
+# Amaranth's $signal, $12 and port$12$0, and Yosys' _012_. Verilator traces no name that starts so.
+NAMELESS = re.compile(r"_|port_\d+_\d+$")
+
+
+def nameless(text):
+    return [found["name"] for found in REGISTER.finditer(text) if NAMELESS.match(found["name"])]
+
+
+def objections(text):
+    """The tools that would reject `text`, or make something else of it than Yosys does."""
+    found = set()
+    # Quartus defines no SYNTHESIS, and skips only what the comments enclose.
+    skipped = r"(?s)  // synthesis translate_off\n.*?  // synthesis translate_on\n"
+    if "SYNTHESIS" in re.sub(skipped, "", text).replace("`ifndef SYNTHESIS\n`endif\n", ""):
+        found.add("Quartus")
+    code = re.sub(r"//.*", "", text)
+    if re.search(r'keep_hierarchy(?! = "yes")', code):
+        found.add("Vivado")
+    if re.search(r"\boutput\b[^,;)]*=", code):
+        found.add("Genus")
+    # Diamond leaves every memory at zero.
+    if re.search(r"(?m)^ +(initial )?\w+\[\d+\] = \d+'[hdb]0*[1-9a-f]", code):
+        found.add("Diamond")
+    return found
 
 
 def lint(*sources, cwd):

@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import sys
 from collections import Counter
 from dataclasses import replace
@@ -10,8 +11,9 @@ import pytest
 
 from gdmux import InputError
 from gdmux_sim.vectors import bundle
-from support import edited, exported, icarus, needs_icarus, shell
-from verilog.exports import VARIANTS, lint
+from support import edited, exported, icarus, needs_icarus, quick_if, shell, slow
+from verilog.exports import NEEDS_START_VALUES, QUICK, VARIANTS, lint, nameless, objections
+from verilog.power_up import at_random, ones, verdicts, zeros
 
 
 def dead_wires(text):
@@ -24,18 +26,43 @@ def dead_wires(text):
     return dead
 
 
-@pytest.mark.parametrize(("name", "interface", "values"), VARIANTS, ids=str)
-def test_lint_finds_nothing(name, interface, values, tmp_path):
-    core = exported(name, interface, **values)
-    bundle.write(core, tmp_path)
+def assert_lint_finds_nothing(core, folder):
+    name = core.design.name
     assert "lint_off" not in core.design.text
     assert "\\" not in core.design.text
     assert not dead_wires(core.design.text)
-    ports = re.search(rf"module gdmux_{name}\(\n(.*?)\);\n", core.design.text, re.S)[1].splitlines()
+    ports = re.search(rf"module {name}\(\n(.*?)\);\n", core.design.text, re.S)[1].splitlines()
     assert len(ports) == len(core.design.inputs | core.design.outputs)
     assert all(re.fullmatch(r"  (input |output) (wire|reg) .+  // .+", port) for port in ports)
-    result = lint("--language", "1364-2005", f"gdmux_{name}.v", cwd=tmp_path)
+    result = lint("--language", "1364-2005", f"{name}.v", cwd=folder)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def assert_its_bench_passes_and_no_x_shows(core, folder):
+    name = core.design.name
+    for generation in ("2005", "2012"):
+        result = icarus(folder, f"{name}_tb.v", f"{name}.v", generation=generation)
+        assert re.fullmatch(r"PASS: \d+ words\n", result.stdout)
+        assert result.returncode == 0
+        assert not unknown_outputs(core, folder, generation)
+
+
+@pytest.mark.parametrize(
+    ("name", "interface", "values"), quick_if(lambda *case: case in QUICK, VARIANTS), ids=str
+)
+def test_every_export(name, interface, values, tmp_path):
+    """All checks share one export, which takes longer than most of them."""
+    core = exported(name, interface, **values)
+    bundle.write(core, tmp_path)
+    assert_lint_finds_nothing(core, tmp_path)
+    assert not objections(core.design.text)
+    assert not nameless(core.design.text)
+    if not shutil.which("iverilog"):
+        pytest.skip("the rest needs Icarus")
+    assert_its_bench_passes_and_no_x_shows(core, tmp_path)
+    if (name, interface, values) != NEEDS_START_VALUES:
+        draws = [zeros, ones, *map(at_random, range(4))]
+        assert verdicts(core, tmp_path, draws) == ["PASS"] * len(draws)
 
 
 def test_lint_does_see_a_width_fault(tmp_path):
@@ -74,26 +101,6 @@ def test_the_plain_bench_is_verilog_2005(interface, tmp_path):
     sources = "gdmux_demux_tb.v", "gdmux_demux.v"
     result = lint("--language", "1364-2005", "-Wno-fatal", *sources, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
-
-
-LONG_BENCHES = ("receiver", "link", "bridge_rx", "modulator", "demodulator")
-
-
-@needs_icarus
-@pytest.mark.parametrize(
-    ("name", "interface", "values"),
-    [
-        pytest.param(*variant, marks=[pytest.mark.slow] * (variant[0] in LONG_BENCHES))
-        for variant in VARIANTS
-    ],
-    ids=str,
-)
-def test_the_plain_bench_passes(name, interface, values, tmp_path):
-    bundle.write(exported(name, interface, **values), tmp_path)
-    for generation in ("2005", "2012"):
-        result = icarus(tmp_path, f"gdmux_{name}_tb.v", f"gdmux_{name}.v", generation=generation)
-        assert re.fullmatch(r"PASS: \d+ words\n", result.stdout)
-        assert result.returncode == 0
 
 
 @needs_icarus
@@ -145,13 +152,6 @@ def unknown_outputs(core, folder, generation):
 
 
 @needs_icarus
-@pytest.mark.parametrize(("name", "interface", "values"), VARIANTS, ids=str)
-def test_no_x_after_reset(name, interface, values, tmp_path):
-    for generation in ("2005", "2012"):
-        assert not unknown_outputs(exported(name, interface, **values), tmp_path, generation)
-
-
-@needs_icarus
 def test_a_register_without_a_start_value_does_show_as_x(tmp_path):
     core = exported("mux", "bare")
     declaration = re.search(r"(reg \[\d+:0\] stage_1) = \S+;", core.design.text)
@@ -181,6 +181,7 @@ def test_the_plain_bench_fails_on_damaged_vectors(interface, file, damage, tmp_p
     assert "PASS" not in result.stdout
 
 
+@slow
 @needs_icarus
 @pytest.mark.parametrize(("fault", "status"), [(" ^ ", 0), (" | ", 1)])
 def test_fusesoc_runs_the_bench(fault, status, tmp_path):
@@ -201,6 +202,7 @@ def test_several_exports_share_a_design(tmp_path):
     assert lint("-Wno-MULTITOP", "a.v", "b.v", "gdmux_demux.v", cwd=tmp_path).returncode == 0
 
 
+@slow
 def test_the_headers_command_gives_the_same_bytes_elsewhere(tmp_path):
     bundle.write(exported("mux", users=21, keep=(1, 3), format="packed"), tmp_path / "here")
     command = re.search(r"// gdmux (export .*)", (tmp_path / "here/gdmux_mux.v").read_text())[1]

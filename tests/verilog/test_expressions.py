@@ -91,13 +91,14 @@ def prove_equal(folder, monkeypatch, name, interface, values):
     assert re.search(r"[1-9]\d* are proven and 0 are", (folder / "yosys.log").read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "variant",
     [
         ("demux", "axis", {"arch": "serial", "users": 7}),
-        pytest.param(("demux", "axis", {"users": 4, "field": 5}), marks=pytest.mark.slow),
-        pytest.param(("rs_decoder", "axis", {"n": 7, "k": 3}), marks=pytest.mark.slow),
-        pytest.param(("receiver", "axis", {"users": 3}), marks=pytest.mark.slow),
+        ("demux", "axis", {"users": 4, "field": 5}),
+        ("rs_decoder", "axis", {"n": 7, "k": 3}),
+        ("receiver", "axis", {"users": 3}),
     ],
     ids=str,
 )
@@ -105,6 +106,7 @@ def test_yosys_proves_the_folded_text_equal(variant, tmp_path, monkeypatch):
     prove_equal(tmp_path, monkeypatch, *variant)
 
 
+@pytest.mark.slow
 def test_a_fold_without_its_brackets_is_seen(tmp_path, monkeypatch):
     monkeypatch.setattr(expressions, "_needs_brackets", lambda *_: False)
     with pytest.raises(GdmuxError, match="unproven"):

@@ -11,23 +11,16 @@ from gdmux import BCH, ReedSolomon, Scheme
 from gdmux_hdl.verilog import interfaces, tidying
 from gdmux_hdl.verilog.convert import convert
 from support import edited, exported, icarus, needs_icarus
-from verilog.exports import VARIANTS
-from verilog.power_up import REGISTER
+from verilog.exports import NAMELESS, nameless
 
 GUARDED = [
     (name, "axis", {"users": 7, "guard": 2, "arch": arch})
     for name in ("mux", "demux")
     for arch in ("serial", "parallel")
 ]
-# Amaranth's $signal, $12 and port$12$0, and Yosys' _012_. Verilator traces no name that starts so.
-NAMELESS = re.compile(r"_|port_\d+_\d+$")
 
 
-def nameless(text):
-    return [found["name"] for found in REGISTER.finditer(text) if NAMELESS.match(found["name"])]
-
-
-@pytest.mark.parametrize(("name", "interface", "values"), [*VARIANTS, *GUARDED], ids=str)
+@pytest.mark.parametrize(("name", "interface", "values"), GUARDED, ids=str)
 def test_every_register_has_a_name(name, interface, values):
     assert not nameless(exported(name, interface, **values).design.text)
 

@@ -10,29 +10,18 @@ from gdmux_hdl.verilog import tidying
 from gdmux_hdl.verilog.export import export
 from gdmux_sim.bench.subject import Subject
 from support import ROOT, edited, exported, icarus, needs_icarus
-from verilog.exports import VARIANTS
+from verilog.exports import NEEDS_START_VALUES
 from verilog.power_up import at_random, ones, powered_up, verdicts, zeros
 
 pytestmark = needs_icarus
 
 WITH_TABLES = [
     ("rs_decoder", {}),
-    ("demux", {"arch": "serial", "guard": 4}),
-    ("noise", {}),
+    pytest.param("demux", {"arch": "serial", "guard": 4}, marks=pytest.mark.slow),
+    pytest.param("noise", {}, marks=pytest.mark.slow),
     pytest.param("link", {}, marks=pytest.mark.slow),
     pytest.param("rs_decoder", {"n": 7, "k": 3, "erasures": True}, marks=pytest.mark.slow),
     pytest.param("rs_decoder", {"n": 40, "k": 32, "field": 256}, marks=pytest.mark.slow),
-]
-# Its noise generators need their start values, and it has no reset to load them.
-EXCEPTION = ("channel", "bare", {})
-SWEPT = [
-    *(variant for variant in VARIANTS if variant != EXCEPTION),
-    *((name, "axis", {"guard": 4}) for name in ("mux", "demux", "link")),
-    ("mux", "axis", {"arch": "serial", "guard": 4}),
-    ("demux", "axis", {"arch": "serial", "guard": 4, "erasures": True}),
-    ("demux", "axis", {"stages": 9}),
-    ("demux", "axis", {"skid": False}),
-    ("rs_encoder", "axis", {"arch": "parallel"}),
 ]
 
 
@@ -49,13 +38,6 @@ def test_a_table_that_an_initial_fills_is_lost(name, values, tmp_path, monkeypat
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "interface", "values"), SWEPT, ids=str)
-def test_every_core_works_from_a_random_state(name, interface, values, tmp_path):
-    draws = [zeros, ones, *map(at_random, range(4))]
-    assert verdicts(exported(name, interface, **values), tmp_path, draws) == ["PASS"] * 6
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_so_do_the_receivers_outputs_that_vectors_do_not_hold(seed):
     core = exported("receiver", interval=4)
@@ -65,7 +47,7 @@ def test_so_do_the_receivers_outputs_that_vectors_do_not_hold(seed):
 
 
 def test_the_bare_channel_is_the_exception_that_the_docs_name(tmp_path):
-    assert verdicts(exported(*EXCEPTION[:2]), tmp_path, [zeros]) == ["FAIL"]
+    assert verdicts(exported(*NEEDS_START_VALUES[:2]), tmp_path, [zeros]) == ["FAIL"]
 
 
 def test_a_control_register_left_out_of_reset_is_seen(tmp_path):

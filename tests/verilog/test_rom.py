@@ -61,18 +61,19 @@ def unknown_reciprocal_bits(m, folder):
     return unknown_bits(convert(Reciprocal(m), "inverse").text, "inverse", folder)
 
 
-@pytest.mark.parametrize(
-    "m", [8, 9, *(pytest.param(m, marks=pytest.mark.slow) for m in (10, 11, 12))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("m", range(8, 13))
 def test_the_decoders_reciprocals(m, tmp_path):
     assert unknown_reciprocal_bits(m, tmp_path) == 0
 
 
+@pytest.mark.slow
 def test_the_noise_generators_table(tmp_path):
     core = exported("noise", name="noise")
     assert unknown_bits(core.design.text, "noise", tmp_path) == 0
 
 
+@pytest.mark.slow
 def test_a_table_that_does_not_fill_its_ram_loses_bits(monkeypatch, tmp_path):
     monkeypatch.setattr(rom, "_stored_width", lambda width, depth: width)
     assert unknown_reciprocal_bits(9, tmp_path) > 0

@@ -26,6 +26,8 @@ from ..vectors.sets import VectorSet
 from . import scenarios
 from .subject import MAX_FRAMES, Subject
 
+USUAL_FRAMES = 40
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
@@ -153,7 +155,7 @@ def simulate(
     elif stored:
         outcome = subject.run_vectors(stored)
     else:
-        count = entry.frames_by_default(settled, 40) if frames is None else frames
+        count = entry.frames_by_default(settled, USUAL_FRAMES) if frames is None else frames
         outcome = subject.run(subject.standard(count, exhaustive))
     words = sum(map(len, outcome.beats))
     return Simulated(chosen, exported.latency, outcome.cycles, words, answer)
