@@ -20,6 +20,7 @@ def public(package):
     return {name: value for name, value in vars(module).items() if inspect.isclass(value)}
 
 
+@pytest.mark.slow
 def test_its_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     failed, attempted = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")

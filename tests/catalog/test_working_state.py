@@ -11,7 +11,7 @@ import pytest
 
 from faults import wrapped
 from gdmux import GdmuxError
-from gdmux_hdl.catalog.behaviour import has_status, spans
+from gdmux_hdl.catalog.behaviour import spans
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim import write_vectors
 from gdmux_sim.bench import testbench
@@ -20,7 +20,7 @@ from gdmux_sim.bench.simulation import USUAL_FRAMES
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.vectors import bundle
 from gdmux_sim.vectors.sets import VectorSet
-from support import exported, icarus, needs_icarus, slow
+from support import exported, icarus, needs_icarus, quick_if, slow
 
 OTHERS = [
     ("demux", {"arch": "serial"}),
@@ -29,13 +29,12 @@ OTHERS = [
     ("transmitter", {"interval": 300}),
     ("receiver", {"interval": 300}),
     ("receiver", {"guard": 4, "soft": True}),
-    ("link", {"guard": 4, "soft": True}),
+    # At the default level of noise, this decoder hardly ever fails.
+    ("link", {"guard": 4, "soft": True, "level": 900}),
     ("demodulator", {"guard": 4}),
     ("bridge_rx", {"guard": 2}),
 ]
-EVERY_CORE = pytest.mark.parametrize(
-    ("name", "values"), [*((name, {}) for name in CORES), *OTHERS], ids=str
-)
+CASES = [*((name, {}) for name in CORES), *OTHERS]
 
 
 def parts_of_the_status(user, port):
@@ -68,21 +67,23 @@ def still_in(folder):
     for beat in vectors.beats("expected", 10**6):
         parts = {name: beat.data % 2**at.stop >> at.start for name, at in places.items()}
         parts |= {"last": beat.last} if model.o.has_last else {}
-        parts |= parts_of_the_status(beat.user, model.o) if has_status(model) else {}
+        # A set has whole frames, so a flag that only tells of a misplaced last stays low.
+        if getattr(model, "status", None):
+            parts |= parts_of_the_status(beat.user, model.o)
         for name, value in parts.items():
             seen[name].add(value)
     return still(seen)
 
 
 @slow
-@EVERY_CORE
+@pytest.mark.parametrize(("name", "values"), CASES, ids=str)
 def test_every_output_changes_in_the_default_run_and_in_the_exports_vectors(name, values, tmp_path):
     core = exported(name, **values)
     assert still_in_the_default_run(core) == []
     assert still_in(bundle.write(core, tmp_path)[-1]) == []
 
 
-@EVERY_CORE
+@pytest.mark.parametrize(("name", "values"), quick_if(lambda _, values: not values, CASES), ids=str)
 def test_every_output_changes_in_the_default_vectors(name, values, tmp_path):
     assert still_in(write_vectors(name, tmp_path, **values).folder) == []
 

@@ -30,6 +30,7 @@ def test_a_missing_simulator_says_what_to_install(gdmux, monkeypatch, simulator,
     assert f"apt install {package}" in gdmux("sim squarer --simulator", simulator, status=2).stderr
 
 
+@pytest.mark.slow
 def test_prove(gdmux):
     assert gdmux("prove squarer").stdout.count("proved: ") == 4
 

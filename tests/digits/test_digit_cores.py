@@ -59,8 +59,9 @@ def digits_of(elements):
     return np.array(elements.vector())[..., ::-1].reshape(len(elements), -1).astype(int)
 
 
+@slow
 @needs_icarus
-@pytest.mark.parametrize("order", [pytest.param(q, marks=[slow] if q != 7 else []) for q in ORDERS])
+@pytest.mark.parametrize("order", ORDERS)
 def test_all_products(order, tmp_path):
     gf = reference_field(Field(order))
     pairs = gf(list(product(range(order), repeat=2)))
@@ -69,6 +70,7 @@ def test_all_products(order, tmp_path):
     assert np.array_equal(found, digits_of(pairs[:, 0] * pairs[:, 1]))
 
 
+@slow
 @needs_icarus
 def test_all_user_vectors_of_8_users_over_gf9(tmp_path):
     gf = reference_field(Field(9))
