@@ -20,7 +20,7 @@ from gdmux import Scheme
 from gdmux.link.framing import Framing
 from gdmux.link.modem import TITLES, Modem
 from gdmux.link.radio.channel import Impairments
-from gdmux.link.radio.demodulator import Synchroniser
+from gdmux.link.radio.demodulator import DemodulatorModel
 from gdmux.link.radio.software.gathering import Gatherer
 from gdmux.link.radio.software.sending import modulated
 from gdmux.link.radio.waveform import SAMPLES_A_SYMBOL, Waveform
@@ -99,7 +99,7 @@ def loss(job: tuple[System, float, int, dict]) -> tuple[float, float, float]:
     for _ in range(runs):
         impairments = replace(Impairments.worst(rng), **fixed)
         heard = impairments.apply(np.pad(samples, ((0, 400), (0, 0))), system.sigma(ebn0_db), rng)
-        frames = Gatherer(waveform).feed(Synchroniser(waveform).feed(heard), is_last=True)
+        frames = Gatherer(waveform).feed(DemodulatorModel(waveform).feed(heard), is_last=True)
         frames = frames.rows(~frames.is_fill)
         # Blocks are told by their time, counted back from the end, since the first may be missing.
         times = (frames.sample * (1 + impairments.clock_offset) - len(samples)) / SAMPLES_A_SYMBOL
@@ -155,7 +155,7 @@ def locked_share(job: tuple[System, float], tries: int = 500) -> float:
         impairments = replace(Impairments.worst(rng), delay=rng.uniform(0, block))
         end = int(impairments.delay) + 3 * block + 64
         heard = impairments.apply(samples[:end], system.sigma(ebn0_db), rng)[: 3 * block]
-        symbols = Synchroniser(waveform).feed(heard)
+        symbols = DemodulatorModel(waveform).feed(heard)
         locked += bool(symbols.locked[-1] and symbols.mirrored[-1] == impairments.swapped)
     return locked / tries
 

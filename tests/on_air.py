@@ -5,7 +5,7 @@ import numpy as np
 from gdmux.link.framing import Framing
 from gdmux.link.modem import Modem
 from gdmux.link.radio.channel import random_points
-from gdmux.link.radio.demodulator import Synchroniser
+from gdmux.link.radio.demodulator import DemodulatorModel
 from gdmux.link.radio.modulator import Shaper
 from gdmux.link.radio.waveform import Waveform
 
@@ -26,7 +26,7 @@ def signal(waveform, blocks, rng):
 
 def last_lock(waveform, samples, points):
     """The sample at which the lock began that lasts to the end, and the points' errors since."""
-    symbols = Synchroniser(waveform).feed(samples)
+    symbols = DemodulatorModel(waveform).feed(samples)
     assert symbols.locked[-1]
     start = np.flatnonzero(symbols.locked == 0)[-1] + 1
     heard = (symbols.i + 1j * symbols.q)[start:][symbols.gives[start:] == 1]

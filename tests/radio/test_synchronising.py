@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gdmux.link.modem import MODULATIONS
-from gdmux.link.radio.blocks import carrier, snr, timing
 from gdmux.link.radio.channel import Impairments
-from gdmux.link.radio.demodulator import Synchroniser
+from gdmux.link.radio.demodulator import DemodulatorModel
+from gdmux.link.radio.units import carrier, snr, timing
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
 from on_air import decibels, last_lock, sigma_for, signal, waveform_of
@@ -47,7 +47,7 @@ def test_it_locks_within_three_blocks(modulation):
     for _ in range(tries):
         impairments = replace(Impairments.worst(rng), delay=rng.uniform(0, block))
         heard = impairments.apply(samples, sigma_for(POOR[modulation]), rng)
-        symbols = Synchroniser(waveform).feed(heard[: 3 * block])
+        symbols = DemodulatorModel(waveform).feed(heard[: 3 * block])
         locked += symbols.locked[-1] and symbols.mirrored[-1] == impairments.swapped
     assert locked >= 0.99 * tries
 
@@ -55,7 +55,7 @@ def test_it_locks_within_three_blocks(modulation):
 def test_its_estimates():
     waveform, rng = waveform_of(), np.random.default_rng(0)
     impairments = Impairments(carrier_offset=-0.031, clock_offset=7e-4, level_db=-20)
-    symbols = Synchroniser(waveform).feed(
+    symbols = DemodulatorModel(waveform).feed(
         impairments.apply(signal(waveform, 60, rng)[1], sigma_for(15), rng)
     )
     assert symbols.snr[-9000:].mean() * snr.READING_UNIT == pytest.approx(15, abs=0.7)
@@ -80,7 +80,7 @@ def test_trouble_gives_no_lock_and_the_signal_is_found_again(trouble, modulation
     points, samples = signal(waveform, 8, rng)
     before, after = (Impairments.worst(rng).apply(samples, sigma_for(17), rng) for _ in range(2))
     heard = np.vstack([before, TROUBLES[trouble](rng), after]).astype(np.int16)
-    symbols, resumes = Synchroniser(waveform).feed(heard), len(heard) - len(after)
+    symbols, resumes = DemodulatorModel(waveform).feed(heard), len(heard) - len(after)
     during = (symbols.sample > len(before) + 4 * waveform.block_symbols) & (
         symbols.sample < resumes
     )
@@ -103,7 +103,7 @@ def test_no_jump_of_phase_or_frequency_leaves_a_false_lock(modulation):
         turned = samples @ [1, 1j] / 2
         turned[at:] *= np.exp(2j * np.pi * (turn + offset / 4 * np.arange(len(turned) - at)))
         heard = turned.view(float).reshape(-1, 2).astype(np.int16)
-        if offset < 0.05 or Synchroniser(waveform).feed(heard).locked[-block // 2 :].all():
+        if offset < 0.05 or DemodulatorModel(waveform).feed(heard).locked[-block // 2 :].all():
             _, errors = last_lock(waveform, heard, points)
             assert decibels(errors[-block // 2 :]) < -15, (turn, offset)
 
@@ -113,7 +113,9 @@ def test_dropped_samples_break_nothing_for_good(dropped):
     waveform, rng = waveform_of(), np.random.default_rng(dropped)
     points, samples = signal(waveform, 40, rng)
     heard = Impairments.worst(rng).apply(samples, sigma_for(22), rng)
-    symbols = Synchroniser(waveform).feed(np.delete(heard, slice(20_000, 20_000 + dropped), axis=0))
+    symbols = DemodulatorModel(waveform).feed(
+        np.delete(heard, slice(20_000, 20_000 + dropped), axis=0)
+    )
     last = np.column_stack([symbols.i, symbols.q])[symbols.gives == 1][-3000:]
     labels = waveform.modem.slice(last).tobytes()
     assert labels in waveform.modem.slice(points).tobytes()
@@ -122,9 +124,9 @@ def test_dropped_samples_break_nothing_for_good(dropped):
 def test_pieces_give_the_points_of_the_whole():
     waveform, rng = waveform_of(), np.random.default_rng(0)
     heard = Impairments.worst(rng).apply(signal(waveform, 4, rng)[1], 0.1, rng)
-    synchroniser = Synchroniser(waveform)
+    synchroniser = DemodulatorModel(waveform)
     pieces = [synchroniser.feed(piece) for piece in np.split(heard, [1, 1, 200, 3001])]
-    assert np.array_equal(np.hstack(pieces), Synchroniser(waveform).feed(heard))
+    assert np.array_equal(np.hstack(pieces), DemodulatorModel(waveform).feed(heard))
 
 
 @pytest.mark.parametrize("soft", [False, True])

@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from gdmux.algebra.field import Array
 from gdmux.beats import Beat, Port, Step
-from gdmux.link.radio.blocks.timing import WARM_UP
 from gdmux.link.radio.channel import Impairments, random_points
-from gdmux.link.radio.demodulator import READINGS, Synchroniser
+from gdmux.link.radio.demodulator import READINGS, DemodulatorModel
 from gdmux.link.radio.modulator import Shaper
+from gdmux.link.radio.units.timing import WARM_UP
 from gdmux.link.radio.waveform import SAMPLE_BITS, SAMPLES_A_SYMBOL, Waveform
 
 from .options import Options
@@ -67,7 +67,7 @@ class Synchronising:
 
     def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
         samples = self.i.frames_of(beats).astype(np.uint16).view(np.int16)
-        symbols = Synchroniser(self.waveform).feed(samples)
+        symbols = DemodulatorModel(self.waveform).feed(samples)
         points = self.o.beats(self.waveform.modem.unsigned(np.column_stack([symbols.i, symbols.q])))
         words = np.transpose([getattr(symbols, name) % 2**bits for name, bits in READINGS.items()])
         ticks = {sample: number for number, sample in enumerate(symbols.sample.tolist())}

@@ -40,7 +40,7 @@ def data_and_last(port: Any) -> tuple[Value, Value | None]:
     return (payload.data, payload.last) if isinstance(payload, data.View) else (payload, None)
 
 
-def _module_name(part: object) -> str:
+def module_name(part: object) -> str:
     """`SlicerBlock` gives "slicer", and `SerialDecoder` "serial_decoder"."""
     words = re.findall("[A-Z][a-z]*", type(part).__name__)
     return "_".join(word.lower() for word in words if word not in ("Block", "Engine")) or "engine"
@@ -83,7 +83,7 @@ class Engine(wiring.Component):
     @property
     def name(self) -> str:
         """Of its module in the Verilog and the waves."""
-        return _module_name(self)
+        return module_name(self)
 
     def __init__(
         self, i: ShapeLike | None, o: ShapeLike, depth: int, lead: int = 0, **side: wiring.Member
@@ -96,7 +96,7 @@ class Engine(wiring.Component):
 class BlockEngine(Engine):
     @property
     def name(self) -> str:
-        return _module_name(self.block)
+        return module_name(self.block)
 
     def __init__(self, block: Block) -> None:
         self.block = block

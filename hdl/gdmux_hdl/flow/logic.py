@@ -86,6 +86,23 @@ def ones_complement_size(value: Value) -> Value:
     return value[:-1] ^ value[-1].replicate(len(value) - 1)
 
 
+def cut(value: Value, bits: int) -> Value:
+    """As a signed value of so many `bits`, modulo their range."""
+    return Cat(value, value[-1].replicate(max(bits - len(value), 0)))[:bits].as_signed()
+
+
+def saturated(m: Module, value: Value, bits: int, name: str) -> Value:
+    """The nearest value of so many `bits`, signed if `value` is."""
+    if not value.shape().signed:
+        return value[:bits] | value[bits:].any().replicate(bits)
+    if len(value) <= bits:
+        return cut(value, bits)
+    value = wire(m, value, f"{name}_unlimited")
+    above, sign = value[bits - 1 :], value[-1]
+    extreme = Cat((~sign).replicate(bits - 1), sign)
+    return Mux(above.all() | ~above.any(), value[:bits], extreme).as_signed()
+
+
 def split(value: Value, count: int) -> list[Value]:
     """Into `count` slices of one width."""
     width = len(value) // count

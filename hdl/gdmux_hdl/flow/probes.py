@@ -18,10 +18,18 @@ def probe(m: Module, value: Value, name: str) -> Signal:
     return signal
 
 
-def output_port(m: Module, value: Value, name: str) -> Signal:
-    """A probe that leaves the submodule `m` as one port of this name.
+def _as_an_operator(value: Value) -> Value:
+    """Amaranth makes a port of each register or operator that is read outside a module, whatever
+    signals lie between. This is an OR with zero, which the export and synthesis take out."""
+    return value.as_unsigned() | Const(0, len(value))
 
-    Amaranth makes a port of each register or operator that is read outside, whatever signals lie
-    between. So this is an operator, an OR with zero, which the export and synthesis take out.
-    """
-    return probe(m, value | Const(0, len(value)), name)
+
+def output_port(m: Module, value: Value, name: str) -> Signal:
+    """A probe that leaves the submodule `m` as one port of this name."""
+    return probe(m, _as_an_operator(value), name)
+
+
+def drive(m: Module, port: Signal, value: Value) -> None:
+    """Sets a component's output so that it is one port, under its own name, in the export too."""
+    assert len(value) == len(port), (port, value.shape())
+    m.d.comb += port.eq(_as_an_operator(value))

@@ -1,27 +1,13 @@
-"""Signed arithmetic that the modem's blocks share."""
+"""Signed arithmetic that the modem's units share."""
 
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 
-from ...flow.logic import choose, lookup, register, wire
+from ...flow.logic import choose, cut, lookup, register, saturated, wire
 
 Pair = Sequence[Value]
 """I and Q."""
-
-
-def cut(value: Value, bits: int) -> Value:
-    """As a signed value of so many `bits`, modulo their range."""
-    return Cat(value, value[-1].replicate(max(bits - len(value), 0)))[:bits].as_signed()
-
-
-def saturated(m: Module, value: Value, bits: int, name: str) -> Value:
-    if len(value) <= bits:
-        return cut(value, bits)
-    value = wire(m, value, f"{name}_unlimited")
-    above, sign = value[bits - 1 :], value[-1]
-    extreme = Cat((~sign).replicate(bits - 1), sign)
-    return Mux(above.all() | ~above.any(), value[:bits], extreme).as_signed()
 
 
 def state(m: Module, value: Value, name: str, when: Value) -> Signal:
@@ -40,6 +26,10 @@ def registers(m: Module, pair: Pair, name: str, when: Value | None = None) -> li
     return [register(m, value, own, when) for value, own in zip(pair, axes(name), strict=True)]
 
 
+def saturated_pair(m: Module, pair: Pair, bits: int, name: str) -> list[Value]:
+    return [saturated(m, value, bits, own) for value, own in zip(pair, axes(name), strict=True)]
+
+
 def products(m: Module, a: Pair, b: Pair, when: Value | None, name: str) -> list[Value]:
     """Of a and b on each axis, which hold in the clocks with `when`.
 
@@ -52,16 +42,16 @@ def products(m: Module, a: Pair, b: Pair, when: Value | None, name: str) -> list
     return [register(m, shared, f"{name}_early"), shared]
 
 
-class Gearing:
-    """A shift to the left by `lefts[gear]`, as a choice among those that occur."""
+class LoopGain:
+    """A shift to the left by `lefts[bandwidth_step]`, as a choice among those that occur."""
 
     def __init__(self, lefts: Sequence[int]) -> None:
         self._lefts, self._distinct = lefts, sorted(set(lefts))
 
-    def choice(self, gear: Value) -> Value:
-        return lookup(gear, list(map(self._distinct.index, self._lefts)))
+    def choice(self, bandwidth_step: Value) -> Value:
+        return lookup(bandwidth_step, list(map(self._distinct.index, self._lefts)))
 
-    def shifted(self, value: Value, choice: Value) -> Value:
+    def applied(self, value: Value, choice: Value) -> Value:
         shape = signed(len(value) + self._distinct[-1])
         options = [cut(Cat(Const(0, left), value), shape.width) for left in self._distinct]
         return choose(choice, options)

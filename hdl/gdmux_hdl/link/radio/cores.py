@@ -16,7 +16,7 @@ from gdmux.link.radio.waveform import Waveform
 from ...arguments import require_model
 from ...flow.core import Core
 from ...multiplex.matrices import require_hardware
-from .demodulator import SynchroniserEngine
+from .demodulator import DemodulatorEngine
 from .modulator import ShaperEngine
 
 __all__ = ["Demodulator", "Modulator"]
@@ -70,4 +70,4 @@ class Demodulator(Core):
         fold: int = 1,
     ) -> None:
         modem = Modem(modulation, iq_bits)
-        super().__init__(SynchroniserEngine(*_checked(scheme, modem, interval, rolloff, fold)))
+        super().__init__(DemodulatorEngine(*_checked(scheme, modem, interval, rolloff, fold)))

@@ -1,6 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """The modulator: pilots between the points, and a polyphase filter that gives four samples each."""
 
+from math import ceil
+
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.utils import ceil_log2
 
@@ -8,8 +10,19 @@ from gdmux.link.radio.modulator import product_shift
 from gdmux.link.radio.waveform import SAMPLE_BITS, SAMPLES_A_SYMBOL, TAP_BITS, Waveform
 
 from ...flow.core import Engine
-from ...flow.logic import adder_tree, choose, counter, delay, delay_valid, lookup, register, split
-from .arithmetic import axes, cut, saturated, state
+from ...flow.logic import (
+    adder_tree,
+    choose,
+    counter,
+    cut,
+    delay,
+    delay_valid,
+    lookup,
+    register,
+    saturated,
+    split,
+)
+from .arithmetic import axes, state
 from .schedule import PilotSchedule
 
 _TAP_WIDTH = TAP_BITS + 2
@@ -20,7 +33,7 @@ class ShaperEngine(Engine):
 
     def __init__(self, waveform: Waveform, fold: int) -> None:
         self._waveform, self._fold = waveform, fold
-        self._lanes = -(-waveform.span // fold)
+        self._lanes = ceil(waveform.span / fold)
         self._summing = ceil_log2(self._lanes)
         super().__init__(2 * waveform.modem.iq_bits, 2 * SAMPLE_BITS, 5 + self._summing)
 
@@ -50,7 +63,8 @@ class ShaperEngine(Engine):
     def elaborate(self, platform: object) -> Module:
         m, fold = Module(), self._fold
         beginning, starts = Signal(init=1, name="beginning"), Signal(name="starts")
-        schedule = PilotSchedule(m, self._waveform, starts, Const(0))
+        m.submodules.schedule = schedule = PilotSchedule(self._waveform)
+        m.d.comb += schedule.step.eq(starts)
         wanted = beginning & ~schedule.pilot
         step = ~wanted | self.i.valid
         turn = counter(m, fold, step, "turn") if fold > 1 else Const(0, 0)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import cache, cached_property
 from hashlib import sha256
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...algebra.field import Array
-from .blocks import (
+from .units import (
     carrier,
     cordic,
     dc,
@@ -22,7 +22,8 @@ from .blocks import (
     snr,
     timing,
 )
-from .blocks.records import COMPILED, Record
+from .units.records import COMPILED, Pair, compiled, pair
+from .units.status import LockState
 from .waveform import Waveform
 
 READINGS = {
@@ -52,57 +53,97 @@ class Symbols(NamedTuple):
     """No port: how far the last symbols were from a marker."""
 
 
-def _run(
-    samples: Array,
-    out: Array,
-    blocker: Record,
-    agc: Record,
-    fir: Record,
-    between: Record,
-    clock: Record,
-    polar: Record,
-    finder: Record,
-    pll: Record,
-    state: Record,
-    meter: Record,
-    output: Record,
-) -> int:
-    """Each block ticks before those whose registers it reads, or is handed their old values."""
-    count = 0
+class Units(NamedTuple):
+    dc_blocker: dc.DcBlocker
+    amplifier: gain.Amplifier
+    matched_filter: matched.MatchedFilter
+    interpolator: interpolator.Interpolator
+    symbol_clock: timing.SymbolClock
+    timing_loop: timing.TimingLoop
+    cordic: cordic.Cordic
+    marker_search: search.MarkerSearch
+    gain_loop: gain.GainLoop
+    carrier_loop: carrier.CarrierLoop
+    lock_detector: lock.LockDetector
+    snr_estimator: snr.SnrEstimator
+    polar_to_point: points.PolarToPoint
+
+    @classmethod
+    def after_reset(cls, waveform: Waveform) -> "Units":
+        return cls(
+            dc.start(),
+            gain.start_amplifier(),
+            matched.start(waveform),
+            interpolator.start(),
+            timing.start_clock(),
+            timing.start_loop(waveform),
+            cordic.start(),
+            search.start(),
+            gain.start_loop(waveform),
+            carrier.start(waveform),
+            lock.start(waveform),
+            snr.start(waveform),
+            points.start(waveform),
+        )
+
+
+@compiled
+def _symbol_tick(units: Units, point: Pair, midpoint: Pair) -> None:
+    newest_magnitude, newest_phase = units.cordic.magnitude, units.cordic.phase
+    magnitude, phase = units.marker_search.magnitude, units.marker_search.phase
+    marker_errors = units.marker_search.errors
+    angle = carrier.derotated(units.carrier_loop, phase)
+    phase_error = lock.phase_error(units.lock_detector, angle)
+    status = lock.status(units.lock_detector, marker_errors)
+
+    timing.steer(units.timing_loop, point, midpoint, status)
+    cordic.tick(units.cordic, point)
+    search.tick(units.marker_search, newest_magnitude, newest_phase)
+    gain.adjust(units.gain_loop, newest_magnitude, magnitude, status)
+    carrier.tick(units.carrier_loop, magnitude, phase, phase_error, status)
+    lock.tick(units.lock_detector, angle, marker_errors)
+    snr.tick(units.snr_estimator, phase_error, status)
+    points.tick(units.polar_to_point, magnitude, angle, status)
+
+
+@compiled
+def _sample_tick(units: Units, sample: Pair) -> None:
+    centred, scaled = pair(units.dc_blocker.centred), pair(units.amplifier.scaled)
+    filtered, mu = pair(units.matched_filter.filtered), timing.mu(units.symbol_clock)
+    point, midpoint = pair(units.interpolator.point), pair(units.interpolator.midpoint)
+    has_symbol = timing.has_symbol(units.symbol_clock)
+
+    dc.tick(units.dc_blocker, sample, units.lock_detector.bandwidth_step)
+    gain.amplify(units.amplifier, centred, units.gain_loop.level)
+    matched.tick(units.matched_filter, scaled)
+    interpolator.tick(units.interpolator, filtered, mu)
+    timing.count(units.symbol_clock, units.timing_loop.correction)
+    if has_symbol:
+        _symbol_tick(units, point, midpoint)
+
+
+def _run(samples: Array, out: Array, units: Units) -> int:
+    """Writes a row of `Symbols` for each symbol, and gives their number."""
+    count, output, detector = 0, units.polar_to_point, units.lock_detector
     for n in range(len(samples)):
-        gear, mu, is_symbol = state.gear, timing.mu(clock), timing.has_symbol(clock)
-        scaled_i, scaled_q = agc.scaled[0], agc.scaled[1]
-        timing.tick(clock)
-        gain.tick(agc, blocker.centred[0], blocker.centred[1])
-        if is_symbol:
-            magnitude, angle = finder.magnitude, carrier.derotated(pll, finder.phase)
-            miss, goes_on = lock.miss(state, angle), lock.goes_on(state, finder.errors)
-            gives = points.tick(output, magnitude, angle, state)
-            snr.tick(meter, miss, state)
-            gain.adjust(agc, polar.magnitude, magnitude, state)
-            timing.detect(clock, between, gear, goes_on)
-            carrier.tick(pll, magnitude, angle, miss, state, goes_on)
-            lock.tick(state, angle, finder.errors)
-            search.tick(finder, polar.magnitude, polar.phase)
-            cordic.tick(polar, between.point[0], between.point[1])
+        has_symbol, gives = timing.has_symbol(units.symbol_clock), output.wanted
+        _sample_tick(units, (samples[n, 0], samples[n, 1]))
+        if has_symbol:
             row = (
                 n,
-                int(gives),
+                gives,
                 output.point[0],
                 output.point[1],
                 output.locked,
-                int(state.votes < 0),
-                meter.reading * state.trying,
-                pll.frequency >> carrier.READING_SHIFT,
-                clock.rate >> timing.READING_SHIFT,
-                finder.errors,
+                int(detector.votes < 0),
+                units.snr_estimator.reading * (detector.state != LockState.SEARCH),
+                units.carrier_loop.frequency >> carrier.READING_SHIFT,
+                units.timing_loop.rate >> timing.READING_SHIFT,
+                units.marker_search.errors,
             )
             for column in range(len(row)):
                 out[count, column] = row[column]
             count += 1
-        interpolator.tick(between, fir.filtered[0], fir.filtered[1], mu)
-        matched.tick(fir, scaled_i, scaled_q)
-        dc.tick(blocker, samples[n, 0], samples[n, 1], gear)
     return count
 
 
@@ -114,7 +155,7 @@ def _compiled(layouts: tuple[np.dtype, ...]) -> Callable[..., int]:
 
     from .compiling import entry_point
 
-    config: Record = numba.config
+    config: Any = numba.config
     if config.DISABLE_JIT:
         # numpy would keep sums of samples in 16 bits, where numba widens them.
         return lambda samples, *others: _run(samples.astype(np.int64), *others)
@@ -122,34 +163,29 @@ def _compiled(layouts: tuple[np.dtype, ...]) -> Callable[..., int]:
         register_jitable(function)
     sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
     key = sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+    units = numba.types.NamedTuple(list(map(numba.from_dtype, layouts)), Units)
     rows = numba.int16[:, ::1], numba.int64[:, ::1]
-    return entry_point(_run, (*rows, *map(numba.from_dtype, layouts)), key)
+    return entry_point(_run, (*rows, units), key)
 
 
-class Synchroniser:
+class DemodulatorModel:
     """From samples to the receiver's points, in pieces of any length."""
 
     def __init__(self, waveform: Waveform) -> None:
-        self._samples, self._lock = 0, lock.start(waveform)
-        self._blocks = (
-            *(dc.start(), gain.start(waveform), matched.start(waveform), interpolator.start()),
-            *(timing.start(waveform), cordic.start(), search.start(), carrier.start(waveform)),
-            *(self._lock, snr.start(waveform), points.start(waveform)),
-        )
-        self._layouts = tuple(block.dtype for block in self._blocks)
+        self._samples, self._units = 0, Units.after_reset(waveform)
 
     @property
     def locked(self) -> bool:
-        return bool(self._lock.locked)
+        return bool(self._units.lock_detector.state == LockState.TRACK)
 
     @cached_property
     def _loop(self) -> Callable[..., int]:
-        return _compiled(self._layouts)
+        return _compiled(tuple(np.asarray(unit).dtype for unit in self._units))
 
     def feed(self, samples: Array) -> Symbols:
         """Takes rows of signed I and Q."""
         out = np.empty((len(samples) // 3 + 1, len(Symbols._fields)), np.int64)
-        count = self._loop(np.ascontiguousarray(samples, np.int16), out, *self._blocks)
+        count = self._loop(np.ascontiguousarray(samples, np.int16), out, self._units)
         out[:count, 0] += self._samples
         self._samples += len(samples)
         return Symbols(*out[:count].T)

@@ -8,8 +8,8 @@ import numpy as np
 from ....algebra.field import Array
 from ....multiplex.decoded import Decoded
 from ...framing import MARKER_SYMBOLS
-from ..blocks import carrier, snr
 from ..demodulator import Symbols
+from ..units import carrier, snr
 from ..waveform import Waveform
 from .rates import SignalRates
 from .sending import LEAD_IN_BLOCKS

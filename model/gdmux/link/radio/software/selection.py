@@ -15,8 +15,8 @@ import numpy as np
 from ....algebra.field import Array
 from ....errors import InputError
 from ....formats.signals.recording import Recording
-from ..blocks import snr
-from ..demodulator import Symbols, Synchroniser
+from ..demodulator import DemodulatorModel, Symbols
+from ..units import snr
 from ..waveform import SAMPLES_A_SYMBOL, Waveform
 from .leveller import PIECE, Leveller
 from .rates import SignalRates
@@ -78,7 +78,7 @@ def _copies(blocks: Iterable[Array], count: int) -> list[Iterator[Array]]:
 
 class _Branch:
     def __init__(self, waveform: Waveform) -> None:
-        self.synchroniser, self._leveller = Synchroniser(waveform), Leveller()
+        self.synchroniser, self._leveller = DemodulatorModel(waveform), Leveller()
 
     def feed(self, block: Array) -> Iterator[Symbols]:
         block = np.ascontiguousarray(block)
