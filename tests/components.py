@@ -1,7 +1,6 @@
 """A component alone in Amaranth's simulator, from rows of inputs to rows of outputs."""
 
-from functools import reduce
-
+from amaranth.hdl import Value
 from amaranth.lib.wiring import In
 from amaranth.sim import Simulator
 
@@ -9,9 +8,9 @@ from amaranth.sim import Simulator
 def ports_of(component):
     """The inputs and the outputs, by names such as `lock.state`."""
     inputs, outputs = {}, {}
-    for path, member, _ in component.signature.flatten(component):
+    for path, member, value in component.signature.flatten(component):
         side = inputs if member.flow == In else outputs
-        side[".".join(path)] = reduce(getattr, path, component)
+        side[".".join(map(str, path))] = Value.cast(value)
     return inputs, outputs
 
 

@@ -4,17 +4,16 @@ import json
 
 import numpy as np
 import pytest
-from amaranth.hdl import Const
 
 from counted import predicted
 from gdmux import GdmuxError, InputError, Scheme
 from gdmux.link.modem import Modem
-from gdmux.link.soft.chase import chase_of
+from gdmux.link.soft.chase import Chase, chase_of
 from gdmux_boards import build, connect
 from gdmux_boards.protocol import Info
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
-from gdmux_hdl.link.soft import contest, ranking
+from gdmux_hdl.link.soft import selection
 from gdmux_hdl.verilog.export import export
 from gdmux_sim import error_rates
 from gdmux_sim.bench.subject import Subject
@@ -65,7 +64,7 @@ def test_the_link_decodes_as_the_model_does(values):
 @slow
 @needs_icarus
 def test_a_decoder_that_overlooks_a_close_rival_is_caught(monkeypatch):
-    monkeypatch.setattr(contest, "RIVAL_MARGIN", 1)
+    monkeypatch.setattr(selection, "RIVAL_MARGIN", 1)
     link = CORES["link"]
     core = export(link, link.options({"users": 7, "guard": 2, "soft": True, "level": 900}))
     with pytest.raises(AssertionError):
@@ -94,10 +93,11 @@ def test_the_receiver_under_the_bench(values):
 
 @slow
 def test_a_decoder_that_ignores_a_faint_signal_is_caught(monkeypatch):
-    sound = ranking.Ranking
-    monkeypatch.setattr(ranking, "Ranking", lambda *parts: sound(*parts)._replace(faint=Const(0)))
+    with monkeypatch.context() as patch:
+        patch.setattr(Chase, "faintest", 0)
+        core = exported.__wrapped__("receiver", **SMALL)
     with pytest.raises(GdmuxError, match=r"m_axis_tuser|trusted"):
-        under_the_bench(exported.__wrapped__("receiver", **SMALL), runs=slice(5))
+        under_the_bench(core, runs=slice(5))
 
 
 @slow

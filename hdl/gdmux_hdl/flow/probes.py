@@ -1,6 +1,6 @@
 """Signals that are there to be read by a person, in the exported Verilog and in the waves."""
 
-from amaranth.hdl import Const, Module, Signal, Value
+from amaranth.hdl import Const, Module, Signal, Value, ValueLike
 
 ATTRIBUTE = "gdmux_probe_"
 """The name follows it, because Amaranth gives a signal's attributes to all its aliases."""
@@ -29,7 +29,7 @@ def output_port(m: Module, value: Value, name: str) -> Signal:
     return probe(m, _as_an_operator(value), name)
 
 
-def drive(m: Module, port: Signal, value: Value) -> None:
+def drive(m: Module, port: ValueLike, value: Value) -> None:
     """Sets a component's output so that it is one port, under its own name, in the export too."""
-    assert len(value) == len(port), (port, value.shape())
-    m.d.comb += port.eq(_as_an_operator(value))
+    assert len(value) == len(Value.cast(port)), (port, value.shape())
+    m.d.comb += Value.cast(port).eq(_as_an_operator(value))

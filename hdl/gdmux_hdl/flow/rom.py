@@ -1,4 +1,4 @@
-"""Tables in block RAM. An export writes each as a `case`: see `verilog/tables.py`."""
+"""Block RAM, and tables in it. An export writes each as a `case`: see `verilog/tables.py`."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,13 @@ from amaranth.hdl import Module, Value
 from amaranth.lib.memory import Memory
 
 _ICE40_RAM_BITS = 4096
+# Yosys makes flip-flops of a memory that has no more than 64 bits.
+_LEAST_BITS = 65
+
+
+def block_ram_depth(address_bits: int, width: int) -> int:
+    """For so many addresses, or more where synthesis would not else use a block RAM."""
+    return 1 << max(address_bits, (_LEAST_BITS // width).bit_length())
 
 
 def _stored_width(width: int, depth: int) -> int:

@@ -14,6 +14,7 @@ from amaranth.lib.memory import Memory
 
 from gdmux.algebra.gf2 import transpose
 
+from ..flow.rom import block_ram_depth
 from .netlist import Netlist
 from .retiming import retime
 from .schedule import Schedule, Wait
@@ -25,8 +26,6 @@ POINTER = "delay_pointer"
 _SHORTEST, _LONG = 2, 3
 # The widest word of an iCE40 block RAM, and the logic cells that one must save to be worth it.
 _WIDTH, _WORTH = 16, 32
-# Yosys makes flip-flops of a memory that has no more than 64 bits.
-_LEAST_BITS = 65
 
 
 def _filled(schedule: Schedule) -> Schedule:
@@ -74,7 +73,7 @@ def delay_lines(m: Module, waits: Sequence[Wait], name: str) -> dict[Wait, tuple
     for clocks in lengths:
         word = [wait for wait in waits if wait.clocks == clocks]
         address = pointer[: (clocks - 1).bit_length()]
-        depth = max(1 << len(address), 1 << (_LEAST_BITS // len(word)).bit_length())
+        depth = block_ram_depth(len(address), len(word))
         memory = Memory(shape=len(word), depth=depth, init=[])
         m.submodules[f"{name}_delay_{clocks}"] = memory
         writer, reader = memory.write_port(), memory.read_port()

@@ -17,7 +17,7 @@ from ...logic.netlist import Netlist
 from ...logic.xor.steps import Factorisation
 from ..status import count_width, status_ports
 from . import massey, peterson
-from .locator import error_values, has_all_roots, roots
+from .locator import located_errors
 from .symbols import Arithmetic, basis_of, joined, split
 
 
@@ -51,15 +51,12 @@ def correct_word(
     if not erasures and not limit:
         return CorrectedWord(word, disturbed, count, probes)
 
-    exponents = code.root_step * np.arange(code.n)[::-1]
     if erasures:
+        exponents = code.root_step * np.arange(code.n)[::-1]
         locator = massey.locate(gf, syndromes, code.field.exp(exponents).tolist(), erased, limit)
     else:
         locator = peterson.locate(gf, syndromes, limit)
-    points = code.field.exp(-exponents)
-    hits = roots(gf, locator, points)
-    found = circuit.all([locator.usable, *has_all_roots(gf, locator, hits)])
-    values = error_values(gf, locator, syndromes, points, code.first_root)
+    hits, found, values = located_errors(gf, code, locator, syndromes)
 
     on_the_line = code.to_line(basis_of(code.field))
     symbols, errors = [], []

@@ -10,6 +10,9 @@ R. T. Chien, "Cyclic decoding procedures for Bose-Chaudhuri-Hocquenghem codes", 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from gdmux import ReedSolomon
 from gdmux.algebra.field import Array
 
 from ...logic.gates.circuit import Bit, negated
@@ -87,3 +90,13 @@ def error_values(
     numerators = gf.values(evaluator, points, range(first, first + degree))
     _, denominators = _halves(gf, locator, points)
     return list(map(gf.multiply, numerators, map(gf.inverse, denominators)))
+
+
+def located_errors(
+    gf: Arithmetic, code: ReedSolomon, locator: Locator, syndromes: list[Symbol]
+) -> tuple[list[Bit], Bit, list[Symbol]]:
+    """Whether each position is in error, whether those are all the errors, and their values."""
+    points = code.field.exp(-code.root_step * np.arange(code.n)[::-1])
+    hits = roots(gf, locator, points)
+    found = gf.circuit.all([locator.usable, *has_all_roots(gf, locator, hits)])
+    return hits, found, error_values(gf, locator, syndromes, points, code.first_root)

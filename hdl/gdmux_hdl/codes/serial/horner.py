@@ -12,6 +12,23 @@ from .constants import Linear, scaling, scalings, symbols_of
 from .stalling import Stalling
 
 
+def horner_register(
+    m: Module,
+    field: Field,
+    point: int,
+    addend: Value,
+    first: Value,
+    name: str,
+    when: Value | None = None,
+) -> Signal:
+    """In each clock, or each with `when`: itself times `point`, plus `addend`. With `first`, it
+    starts from zero."""
+    total = Signal(field.m, name=name, reset_less=True)
+    value = Mux(first, 0, linear(scaling(field, point), total)) ^ addend
+    m.d.sync += total.eq(value if when is None else Mux(when, value, total))
+    return total
+
+
 class Horner:
     """For each of `points`, its weight times the block's polynomial there, highest power first.
 
@@ -66,11 +83,8 @@ class Horner:
 
         A block's symbols must come on consecutive clocks. `first` is high a clock after its first.
         """
-        totals = []
-        addends = self._addends(m, symbol, "users")
-        for number, (point, addend) in enumerate(zip(self._points, addends, strict=True)):
-            total = Signal(self._field.m, name=f"user_{number}", reset_less=True)
-            turned = linear(scaling(self._field, point), total)
-            m.d.sync += total.eq(Mux(first, 0, turned) ^ addend)
-            totals.append(total)
-        return totals
+        terms = zip(self._points, self._addends(m, symbol, "users"), strict=True)
+        return [
+            horner_register(m, self._field, point, addend, first, f"user_{number}")
+            for number, (point, addend) in enumerate(terms)
+        ]

@@ -6,28 +6,30 @@ through its stages.
 """
 
 from functools import lru_cache
+from math import ceil
 
-import numpy as np
-from amaranth.lib import data
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from gdmux import ReedSolomon
+from gdmux.link.soft.chase import Chase
 
 from ...codes.parallel import peterson
-from ...codes.parallel.locator import error_values, has_all_roots, roots
+from ...codes.parallel.locator import located_errors
 from ...codes.parallel.symbols import Arithmetic, joined, split
+from ...flow.logic import delay_valid
+from ...flow.probes import drive
 from ...logic.block import LogicBlock
 from ...logic.gates.circuit import Bit, Circuit, negated
 from ...logic.gates.packing import pack
 from ...logic.netlist import Netlist
+from . import ports
+from .slots import Sweep
+from .stores import bank_counter
 
 _LEVELS_A_STAGE = 3
-
-
-def error_list(code: ReedSolomon, limit: int) -> data.StructLayout:
-    """Unused entries have the value 0. Nothing else holds unless the errors were `found`."""
-    error = data.StructLayout({"position": ceil_log2(code.n), "value": code.field.m})
-    return data.StructLayout({"errors": data.ArrayLayout(error, limit), "found": 1})
 
 
 def _first(circuit: Circuit, bits: list[Bit]) -> list[Bit]:
@@ -61,10 +63,7 @@ def _netlist(code: ReedSolomon, limit: int, lut: int) -> Netlist:
         return pack(circuit, [is_codeword])
 
     locator = peterson.locate(gf, syndromes, limit)
-    points = code.field.exp(-code.root_step * np.arange(code.n)[::-1])
-    hits = roots(gf, locator, points)
-    located = circuit.all([locator.usable, *has_all_roots(gf, locator, hits)])
-    values = error_values(gf, locator, syndromes, points, code.first_root)
+    hits, located, values = located_errors(gf, code, locator, syndromes)
     outputs = []
     for hit in _one_each(circuit, hits, limit):
         for place in range(ceil_log2(code.n)):
@@ -75,7 +74,31 @@ def _netlist(code: ReedSolomon, limit: int, lut: int) -> Netlist:
     return pack(circuit, [*outputs, circuit.any([located, is_codeword])])
 
 
-def algebraic_decoder(code: ReedSolomon, limit: int, lut: int) -> LogicBlock:
-    """From the syndromes to an `error_list`."""
-    netlist = _netlist(code, limit, lut)
-    return LogicBlock(netlist, -(-netlist.latency // _LEVELS_A_STAGE))
+def algebraic_latency(chase: Chase, lut: int) -> int:
+    return ceil(_netlist(chase.scheme.code, chase.limit, lut).latency / _LEVELS_A_STAGE)
+
+
+class AlgebraicDecoder(wiring.Component):
+    """From each trial to its solution, `latency` clocks later."""
+
+    def __init__(self, chase: Chase, bank_bits: int, lut: int = 4) -> None:
+        self._chase, self._lut, self.latency = chase, lut, algebraic_latency(chase, lut)
+        super().__init__(
+            {"i": In(ports.trials(chase)), "o": Out(ports.solutions(chase, bank_bits))}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, chase, o = Module(), self._chase, self.o
+        netlist = _netlist(chase.scheme.code, chase.limit, self._lut)
+        m.submodules.logic = logic = LogicBlock(netlist, self.latency)
+        m.d.comb += logic.i.eq(self.i.syndromes)
+        size = ports.change_layout(chase).size
+        for number, error in enumerate(o.errors):
+            drive(m, error, logic.o.word_select(number, size))
+        drive(m, o.found, logic.o[-1])
+        drive(m, o.start, delay_valid(m, self.i.start, self.latency, "solving"))
+        solved = Sweep(m, o.start, chase.patterns, "solved")
+        drive(m, o.valid, solved.active)
+        drive(m, o.pattern, solved.index)
+        drive(m, o.bank, bank_counter(m, len(o.bank), solved.last, "solved"))
+        return m

@@ -1,33 +1,18 @@
+# amaranth: UnusedElaboratable=no
 """Finds a frame's least reliable bits, by an insertion sort that takes a label on every clock."""
 
-from typing import NamedTuple
-
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from gdmux.link.soft.chase import Chase
 from gdmux.link.soft.demapping import RELIABILITY_BITS, SUREST
 
 from ...flow.logic import delay, delay_valid, lookup, register, wire
-from .slots import LabelSlots
-
-
-class Ranking(NamedTuple):
-    """It holds for the clock on which it is `done`."""
-
-    reliabilities: list[Value]
-    places: list[data.View]
-    faint: Value
-    done: Value
-
-
-def place_layout(chase: Chase) -> data.StructLayout:
-    """A bit of a frame: which one of its field symbol, and that symbol's position."""
-    scheme = chase.scheme
-    return data.StructLayout(
-        {"bit": ceil_log2(scheme.field.m), "position": ceil_log2(scheme.users)}
-    )
+from ...flow.probes import drive
+from . import ports
+from .ports import place_layout
 
 
 def value_at(chase: Chase, place: data.View) -> Value:
@@ -35,8 +20,7 @@ def value_at(chase: Chase, place: data.View) -> Value:
     return Cat(place.bit == bit for bit in range(chase.scheme.field.m))
 
 
-def ranking_clocks(chase: Chase) -> int:
-    """From a frame's last label in `LabelSlots` to `done`."""
+def ranking_latency(chase: Chase) -> int:
     return ceil_log2(chase.modem.bits) + 2
 
 
@@ -66,35 +50,45 @@ def _places(chase: Chase, index_bits: int) -> list[int]:
     ]
 
 
-def rank(m: Module, chase: Chase, slots: LabelSlots) -> Ranking:
-    in_last_label = (chase.scheme.line_width - 1) % chase.modem.bits + 1
-    reliabilities = [
-        value if bit < in_last_label else Mux(slots.last, SUREST, value)
-        for bit, value in enumerate(slots.newest.reliabilities)
-    ]
-    weakest, index = _weakest(m, reliabilities)
-    slot, clocks = delay(m, slots.slot, len(index), "weakest_slot"), ranking_clocks(chase) - 1
-    place = lookup(wire(m, Cat(index, slot), "weakest_bit"), _places(chase, len(index)))
-    entry = data.StructLayout({"reliability": RELIABILITY_BITS, "place": place_layout(chase)})
-    new = entry(register(m, Cat(weakest, place), "new"))
-    valid, first = delay_valid(m, slots.valid, clocks), register(m, slot == 0, "first")
+class BitRanking(wiring.Component):
+    """A frame's ranking is done `latency` clocks after its last label."""
 
-    ranked = [Signal(entry, name=f"rank_{n}", reset_less=True) for n in range(chase.ranks)]
-    vacant = Signal(chase.ranks, reset_less=True)
-    strength = Signal(range(SUREST * chase.slots + 1), reset_less=True)
-    beats = Cat(first | vacant[n] | (new.reliability < r.reliability) for n, r in enumerate(ranked))
-    beats = wire(m, beats, "beats")
-    with m.If(valid):
-        for n, held in enumerate(ranked):
-            with m.If(beats[n]):
-                m.d.sync += held.eq(Mux(beats[n - 1], ranked[n - 1], new) if n else new)
-        m.d.sync += [
-            vacant.eq((vacant | first.replicate(chase.ranks)).shift_left(1)),
-            strength.eq(Mux(first, 0, strength) + new.reliability),
+    def __init__(self, chase: Chase) -> None:
+        self._chase, self.latency = chase, ranking_latency(chase)
+        super().__init__({"i": In(ports.slotted(chase)), "o": Out(ports.ranking(chase))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, chase, slots = Module(), self._chase, self.i
+        in_last_label = (chase.scheme.line_width - 1) % chase.modem.bits + 1
+        reliabilities = [
+            value if bit < in_last_label else Mux(slots.last, SUREST, value)
+            for bit, value in enumerate(slots.newest.reliabilities)
         ]
-    return Ranking(
-        [held.reliability for held in ranked],
-        [held.place for held in ranked],
-        strength < chase.faintest,
-        delay_valid(m, slots.last, clocks + 1, "ranked"),
-    )
+        weakest, index = _weakest(m, reliabilities)
+        slot, clocks = delay(m, slots.slot, len(index), "weakest_slot"), self.latency - 1
+        place = lookup(wire(m, Cat(index, slot), "weakest_bit"), _places(chase, len(index)))
+        entry = data.StructLayout({"reliability": RELIABILITY_BITS, "place": place_layout(chase)})
+        new = entry(register(m, Cat(weakest, place), "new"))
+        valid, first = delay_valid(m, slots.valid, clocks), register(m, slot == 0, "first")
+
+        ranked = [Signal(entry, name=f"rank_{n}", reset_less=True) for n in range(chase.ranks)]
+        vacant = Signal(chase.ranks, reset_less=True)
+        strength = Signal(range(SUREST * chase.slots + 1), reset_less=True)
+        beats = Cat(
+            first | vacant[n] | (new.reliability < r.reliability) for n, r in enumerate(ranked)
+        )
+        beats = wire(m, beats, "beats")
+        with m.If(valid):
+            for n, held in enumerate(ranked):
+                with m.If(beats[n]):
+                    m.d.sync += held.eq(Mux(beats[n - 1], ranked[n - 1], new) if n else new)
+            m.d.sync += [
+                vacant.eq((vacant | first.replicate(chase.ranks)).shift_left(1)),
+                strength.eq(Mux(first, 0, strength) + new.reliability),
+            ]
+        for n, held in enumerate(ranked):
+            drive(m, self.o.reliabilities[n], held.reliability)
+            drive(m, self.o.places[n], held.place.as_value())
+        drive(m, self.o.faint, strength < chase.faintest)
+        drive(m, self.o.done, delay_valid(m, slots.last, self.latency, "ranked"))
+        return m

@@ -1,29 +1,36 @@
+# amaranth: UnusedElaboratable=no
 """The decoder's sense of time: a label's slot in its frame, and the sweeps that follow a frame."""
 
 from amaranth.hdl import Module, Mux, Signal, Value
-from amaranth.lib import data
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 
-from ...flow.logic import delay_valid, register
+from gdmux.link.soft.chase import Chase
+
+from ...flow.logic import register
+from ...flow.probes import drive
+from . import ports
 
 
-class LabelSlots:
-    """Takes a `label` whenever it is `offered`. A frame is `count` of them, but one that is marked
-    `first` always starts a new frame.
+class LabelSlots(wiring.Component):
+    """Takes a `label` whenever it is `offered`, and counts them into frames. One that is marked
+    `first` always starts a new frame."""
 
-    All that it has describes the clock after: the `newest` label, whether that is `valid`, its
-    `slot`, and whether it is the `last` of a frame.
-    """
+    latency = 1
 
-    def __init__(
-        self, m: Module, label: data.View, offered: Value, first: Value, count: int
-    ) -> None:
-        self.newest = label.shape()(register(m, label.as_value(), "newest"))
-        self.valid = delay_valid(m, offered, 1, "taken")
-        self.slot = Signal(range(count), init=count - 1, name="slot")
-        self.last = Signal(name="last")
-        m.d.sync += self.last.eq(offered & ~first & (self.slot == count - 2))
-        with m.If(offered):
-            m.d.sync += self.slot.eq(Mux(first | (self.slot == count - 1), 0, self.slot + 1))
+    def __init__(self, chase: Chase) -> None:
+        self._count, label = chase.slots, ports.soft_label(chase.modem)
+        inputs = {"label": In(label), "offered": In(1), "first": In(1)}
+        super().__init__(inputs | {"o": Out(ports.slotted(chase))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, o, count = Module(), self.o, self._count
+        drive(m, o.newest, register(m, self.label.as_value(), "newest"))
+        m.d.sync += o.valid.eq(self.offered)
+        m.d.sync += o.last.eq(self.offered & ~self.first & (o.slot == count - 2))
+        with m.If(self.offered):
+            m.d.sync += o.slot.eq(Mux(self.first | (o.slot == count - 1), 0, o.slot + 1))
+        return m
 
 
 class Sweep:

@@ -1,24 +1,19 @@
 """Block RAM for what must wait while a frame is being decoded."""
 
-from amaranth.hdl import Cat, Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
-# Yosys makes flip-flops of a smaller memory.
-_LEAST_BITS = 128
+from ...flow.rom import block_ram_depth
+
+NO_INDEX = Const(0, 0)
 
 
-class Banks:
+def bank_counter(m: Module, bits: int, frame_ends: Value, name: str) -> Signal:
     """Each frame has a bank in every store, and each step of the work counts its frames."""
-
-    def __init__(self, m: Module, frames: int) -> None:
-        """At most `frames` are inside at a time."""
-        self._m, self._bits = m, frames.bit_length()
-
-    def counter(self, frame_ends: Value, name: str) -> Signal:
-        bank = Signal(self._bits, name=f"{name}_bank")
-        with self._m.If(frame_ends):
-            self._m.d.sync += bank.eq(bank + 1)
-        return bank
+    bank = Signal(bits, name=f"{name}_bank")
+    with m.If(frame_ends):
+        m.d.sync += bank.eq(bank + 1)
+    return bank
 
 
 class Store:
@@ -29,7 +24,7 @@ class Store:
     ) -> None:
         self._m, self._bank, self._name = m, bank, name
         address = Cat(index, bank)
-        depth = max(1 << len(address), 1 << (_LEAST_BITS // len(word)).bit_length())
+        depth = block_ram_depth(len(address), len(word))
         m.submodules[name] = self._memory = Memory(shape=len(word), depth=depth, init=[])
         writer = self._memory.write_port()
         m.d.comb += [writer.addr.eq(address), writer.data.eq(word), writer.en.eq(when)]

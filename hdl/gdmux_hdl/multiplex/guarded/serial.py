@@ -22,7 +22,7 @@ from ...flow.logic import delay, delay_valid
 from ...flow.probes import output_port
 
 
-def _first_carriers(scheme: Scheme, first: int) -> list[int]:
+def first_carriers(scheme: Scheme, first: int = 0) -> list[int]:
     """Each user's carrier in slot 1, where user 0 has carrier number `first`."""
     return scheme.carriers()[first : first + scheme.code.k, 1].tolist()
 
@@ -34,7 +34,7 @@ class GuardedSpreader(Engine):
 
     def __init__(self, scheme: Scheme, lut: int = 4, first_carrier: int = 0) -> None:
         self._scheme, self._lut = scheme, lut
-        self._carriers = _first_carriers(scheme, first_carrier)
+        self._carriers = first_carriers(scheme, first_carrier)
         users, width = scheme.code.k, scheme.field.m
         super().__init__(users * width, with_last(width), 1 + levels_to_sum(users, lut))
 
@@ -69,7 +69,7 @@ class GuardedDespreader(Engine):
         first_carrier: int = 0,
     ) -> None:
         self._scheme, code = scheme, guard_code(scheme, first_carrier)
-        self._carriers = _first_carriers(scheme, first_carrier)
+        self._carriers = first_carriers(scheme, first_carrier)
         self._correction = correction = datapath(code, erasures, limit, lut, effort, whole=True)
         width, depth = code.field.m, correction.depth + code.n + 1
         super().__init__(with_last(width), code.k * width, depth, code.n - 1, **correction.side)

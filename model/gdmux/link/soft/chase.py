@@ -32,7 +32,7 @@ RIVAL_MARGIN = 4
 """By how much every other candidate must be worse than the winner."""
 _METRIC_FOR_AN_ERROR = 5
 _FAINT_RELIABILITY = 2
-_NO_CANDIDATE = np.uint16(2**15)
+NO_CANDIDATE = np.uint16(2**15)
 
 
 class Winners(NamedTuple):
@@ -128,7 +128,7 @@ class Chase:
                 whole[hit] = part
         return winners
 
-    def _weakest(self, reliabilities: Array) -> tuple[Array, Array, Array]:
+    def weakest(self, reliabilities: Array) -> tuple[Array, Array, Array]:
         """[rank, frame] of the weakest bits' places on the line and of their reliabilities, and for
         each frame the sum of all its symbols' weakest."""
         slots, bits, _ = reliabilities.shape
@@ -147,15 +147,24 @@ class Chase:
             table = np.vstack([table, join(table[: self.patterns - len(table)], value)])
         return table
 
+    def select(self, metrics: Array, fingerprints: Array) -> tuple[Array, Array, Array]:
+        """From [pattern, frame] of the candidates: each frame's best pattern, whether that gave a
+        candidate at all, and whether it is far from the frame or has a rival close behind."""
+        frames, pattern = np.arange(metrics.shape[1]), metrics.argmin(axis=0)
+        best, is_winner = metrics[pattern, frames], fingerprints == fingerprints[pattern, frames]
+        rival = np.where(is_winner, NO_CANDIDATE, metrics).min(axis=0)
+        doubtful = (best > self.farthest) | (rival - best < RIVAL_MARGIN)
+        return pattern, best != NO_CANDIDATE, doubtful
+
     def _search(self, syndromes: Array, reliabilities: Array) -> Winners:
         m, count = self.scheme.field.m, len(syndromes)
         by_place = reliabilities.reshape(-1, count)
         by_place[self.scheme.line_width :] = SUREST
-        places, weakest, strength = self._weakest(by_place.reshape(reliabilities.shape))
+        places, weights, strength = self.weakest(by_place.reshape(reliabilities.shape))
         flip_positions, flip_values = places // m, (1 << places % m).astype(np.uint8)
 
         tests = self._by_pattern(np.bitwise_xor, syndromes, self._algebraic.of_bits[places])
-        metrics = self._by_pattern(np.add, np.zeros(count, np.uint16), weakest)
+        metrics = self._by_pattern(np.add, np.zeros(count, np.uint16), weights)
         # The sum of a candidate's changes tells it from the others: it is one more syndrome, so
         # two codewords at the least distance never share it.
         sums = self._by_pattern(np.bitwise_xor, np.zeros(count, np.uint8), flip_values)
@@ -164,26 +173,23 @@ class Chase:
         added = np.zeros(positions.shape, np.uint8)
         for bit in range(m):
             added += by_place.reshape(-1)[bit * count :].take(cells) * (values >> bit & 1)
-        candidates = np.full_like(metrics, _NO_CANDIDATE)
+        candidates = np.full_like(metrics, NO_CANDIDATE)
         candidates.reshape(-1)[found] = metrics.take(found) + added.sum(axis=0, dtype=np.uint16)
         sums.reshape(-1)[found] ^= np.bitwise_xor.reduce(values, axis=0)
 
-        frames, pattern = np.arange(count), candidates.argmin(axis=0)
-        best = candidates[pattern, frames]
-        rival = np.where(sums == sums[pattern, frames], _NO_CANDIDATE, candidates).min(axis=0)
+        frames, (pattern, has_winner, doubtful) = np.arange(count), self.select(candidates, sums)
 
         # Without a candidate the pattern is 0, which flips nothing.
         changes = np.zeros((count, self.scheme.users), np.uint8)
         for rank in range(self.ranks):
             changes[frames, flip_positions[rank]] ^= flip_values[rank] * (pattern >> rank & 1 > 0)
-        won = np.flatnonzero(best != _NO_CANDIDATE)
+        won = np.flatnonzero(has_winner)
         chosen = np.searchsorted(found, pattern[won] * count + won)
         for position, value in zip(positions[:, chosen], values[:, chosen], strict=True):
             changes[won, position] ^= value
         corrected = np.count_nonzero(changes, axis=1)
-        doubtful = (best > self.farthest) | (rival - best < RIVAL_MARGIN)
         doubtful |= strength < self.faintest
-        error = (best == _NO_CANDIDATE) | (doubtful & (corrected > self.unquestioned))
+        error = ~has_winner | (doubtful & (corrected > self.unquestioned))
         return Winners(changes, error, corrected)
 
 
