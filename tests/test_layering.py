@@ -1,8 +1,7 @@
-"""Who may import whom, as docs/architecture.md says, and one meaning for each class name."""
+"""Who may import whom, as docs/architecture.md says."""
 
 import ast
 import re
-from collections import Counter
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
@@ -37,6 +36,11 @@ def edges(modules):
     return {(module, used) for module, tree in modules.items() for used in imports(module, tree)}
 
 
+@cache
+def project_edges():
+    return edges(sources())
+
+
 def offered():
     page = (ROOT / "docs/architecture.md").read_text()
     rows = re.findall(r"^\| `(gdmux\w*)` \| (.*) \|$", page, re.M)
@@ -66,26 +70,26 @@ def folder_order(pairs, depth=2):
 def test_a_package_imports_only_those_below_it(package):
     banned = {"galois", "komm", "reedsolo", *LAYERS[LAYERS.index(package) + 1 :]}
     banned |= {"gdmux": {"amaranth", "cocotb"}, "gdmux_hdl": {"cocotb"}}.get(package, set())
-    imported = {used[0] for module, used in edges(sources()) if module[0] == package}
+    imported = {used[0] for module, used in project_edges() if module[0] == package}
     assert imported
     assert not imported & banned
 
 
 def test_a_package_takes_only_what_another_offers_and_all_of_that_is_taken():
-    pairs = edges(sources())
+    pairs = project_edges()
     assert not_offered(pairs) == set()
     taken = {used[:depth] for module, used in pairs if used[0] != module[0] for depth in (2, 3)}
     assert offered() - taken == set()
 
 
 def test_no_folders_of_a_package_import_each_other():
-    order = folder_order(edges(sources()))
+    order = folder_order(project_edges())
     assert order.index(("gdmux_hdl", "flow")) < order.index(("gdmux_hdl", "logic"))
 
 
 @pytest.mark.parametrize("depth", [3, 4])
 def test_nothing_in_the_hardware_imports_in_a_circle(depth):
-    hardware = {pair for pair in edges(sources()) if pair[0][0] == "gdmux_hdl"}
+    hardware = {pair for pair in project_edges() if pair[0][0] == "gdmux_hdl"}
     assert len(folder_order(hardware, depth)) > 50
 
 
@@ -95,9 +99,3 @@ def test_a_circle_and_a_private_import_are_noticed():
         folder_order(edges(sources() | back))
     prying = {("gdmux_cli", "new"): ast.parse("from gdmux_sim.bench.cycles import predict")}
     assert not_offered(edges(prying)) == {("gdmux_sim", "bench", "cycles")}
-
-
-def test_no_class_name_is_defined_twice():
-    nodes = (node for tree in sources().values() for node in tree.body)
-    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []

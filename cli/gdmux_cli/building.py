@@ -129,9 +129,9 @@ def build(
             modulation=modulation,
             link=link,
             clock_mhz=clock,
-            effort=1 if effort is None else effort,
-            arch=arch or "compiled",
-            soft=bool(soft),
+            effort=effort,
+            arch=arch,
+            soft=soft,
             patterns=patterns,
             bridge=bridge,
             safe=safe,
@@ -149,5 +149,5 @@ def build(
         f"{report['luts']} LUTs, {report['flip_flops']} flip-flops, {report['logic_cells']} of "
         f"{report['logic_cells_available']} logic cells; block RAMs: {report['block_rams']}\n"
         f"clock {report['clock_mhz']:g} MHz; timing met, with {report['fmax_mhz']:g} MHz by "
-        "nextpnr's estimate" + (_wiring(report) if bridge else ""),
+        "nextpnr's estimate" + (_wiring(report) if "wiring" in report else ""),
     )

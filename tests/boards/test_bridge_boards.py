@@ -8,8 +8,9 @@ import pytest
 from gdmux import InputError, Scheme
 from gdmux.link.bridge.parameters import Bridge
 from gdmux_boards import build
-from gdmux_boards.bridge import build_bridge_in
+from gdmux_boards.builder import build_in
 from gdmux_boards.gateware import bridge as gateware
+from gdmux_boards.kinds.bridge import BridgeEnd
 from gdmux_boards.table import BOARDS
 from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert
@@ -88,7 +89,7 @@ def test_a_board_with_a_jumper_works_alone():
 
 def synthesised_board(module, name, folder, with_cell_models):
     folder.mkdir()
-    build_bridge_in(folder, BOARDS[name], None, {"safe": SAFE})
+    build_in(folder, BOARDS[name], BridgeEnd(safe=SAFE))
     ports = assert_pins(name, folder, bridge=True)
     text = netlist_verilog(folder, "ice40")
     chip = text if with_cell_models else (folder / "net.v").read_text()
@@ -117,7 +118,7 @@ def test_an_icebreaker_and_an_icestick_as_synthesised(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["hx8k-breakout", "ulx3s-12f", "ecpix5-45f"])
 def test_the_other_circuits_build_on_their_pins(name, tmp_path):
-    report = build_bridge_in(tmp_path, BOARDS[name], None, {})
+    report = build_in(tmp_path, BOARDS[name], BridgeEnd())
     assert_pins(name, tmp_path, bridge=True)
     assert [row["pin"] for row in report["wiring"]] == [
         *" ".join(HEADERS[circuit(name)]).split(),
@@ -156,7 +157,7 @@ def test_the_command_prints_the_wiring_of_a_platform_of_ones_own(gdmux, tmp_path
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("icestick --safe 1", "are for --bridge"),
+        ("icestick --safe 1", "--safe is for --bridge"),
         ("icestick --bridge --modulation bpsk", "plain wire"),
         ("icestick --bridge --arch paper", "plain wire"),
         ("icestick --bridge --guard 0", "needs a guard"),

@@ -6,6 +6,7 @@ import pytest
 
 from gdmux import GdmuxError, InputError, Scheme
 from gdmux_boards import build, builder
+from gdmux_boards.kinds.instrument import Instrument, identified
 from gdmux_boards.protocol import Info
 from gdmux_boards.table import BOARDS, Pin, find_board
 from gdmux_synth import toolchain
@@ -86,8 +87,13 @@ def test_bad_boards(board, message, tmp_path, monkeypatch):
         find_board(board)
 
 
+def test_an_unknown_option_is_named(tmp_path):
+    with pytest.raises(InputError, match="unknown option 'sof'; build takes bridge, safe"):
+        build("icestick", tmp_path, sof=True)
+
+
 def write_netlist(board, folder):
-    builder.prepare(folder, board, Scheme(3), None, None, effort=0)
+    builder.prepare(folder, board, Instrument(Scheme(3), link=False, effort=0))
     toolchain.yosys("read_rtlil top.il; proc; flatten; opt_clean; write_json top.json", folder)
 
 
@@ -132,7 +138,7 @@ def test_every_board_is_listed_and_has_known_pins(gdmux):
 @pytest.mark.slow
 def test_the_identity_follows_the_gateware():
     def identity(scheme, effort=0):
-        return builder.identified(Info("b", scheme, None, 12_000_000, ""), effort).identity
+        return identified(Info("b", scheme, None, 12_000_000, ""), effort).identity
 
     assert identity(Scheme(5)) == identity(Scheme(5)) != identity(Scheme(5, poly=25))
     assert identity(Scheme()) != identity(Scheme(), effort=1)

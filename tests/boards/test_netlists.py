@@ -12,6 +12,7 @@ from gdmux import GdmuxError, Scheme
 from gdmux_boards import Connection
 from gdmux_boards.builder import build_in
 from gdmux_boards.host.simulated import SimulatedPort
+from gdmux_boards.kinds.instrument import Instrument
 from gdmux_boards.table import BOARDS
 from gdmux_synth import toolchain
 from pins import assert_pins, board_pins
@@ -53,7 +54,7 @@ def exercise(port, report, has_pll):
 
 @pytest.mark.parametrize(("name", "mhz", "guard"), [("icebreaker", 30, 4), ("ulx3s-12f", 75, 0)])
 def test_the_synthesised_netlist(name, mhz, guard, tmp_path):
-    report = build_in(tmp_path, BOARDS[name], Scheme(guard=guard), "qam16")
+    report = build_in(tmp_path, BOARDS[name], Instrument(Scheme(guard=guard)))
     assert report["multipliers"] == (4 if name == "icebreaker" else 0)
     assert report["fmax_mhz"] >= report["clock_mhz"] >= mhz
     assert (tmp_path / ("top.bin" if name == "icebreaker" else "top.bit")).stat().st_size > 100_000
@@ -63,14 +64,18 @@ def test_the_synthesised_netlist(name, mhz, guard, tmp_path):
 
 
 def test_the_papers_datapath_as_synthesised(tmp_path):
-    report = build_in(tmp_path, BOARDS["hx8k-breakout"], SCHEME, None, arch="paper")
+    report = build_in(
+        tmp_path, BOARDS["hx8k-breakout"], Instrument(SCHEME, link=False, arch="paper")
+    )
     assert report["arch"] == "paper"
     ports, text = assert_pins("hx8k-breakout", tmp_path), netlist_verilog(tmp_path, "ice40")
     exercise(port_to(text, "top", "hx8k-breakout", ports, report), report, has_pll=True)
 
 
 def test_a_divided_clock_and_the_pull_ups_reach_the_ulx3s_bitstream(tmp_path):
-    report = build_in(tmp_path, BOARDS["ulx3s-12f"], Scheme(3), None, clock_mhz=40, effort=0)
+    report = build_in(
+        tmp_path, BOARDS["ulx3s-12f"], Instrument(Scheme(3), link=False, effort=0), 40
+    )
     assert_pins("ulx3s-12f", tmp_path)
     # nextpnr works the rate out for itself, from the PLL's dividers and wiring.
     (clock,) = json.loads((tmp_path / "timing.json").read_text())["fmax"].values()
@@ -81,7 +86,7 @@ def test_a_divided_clock_and_the_pull_ups_reach_the_ulx3s_bitstream(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("icebox_vlog"), reason="fpga-icestorm is not installed")
 def test_a_bitstream_turned_back_into_verilog(tmp_path):
-    report = build_in(tmp_path, BOARDS["icestick"], SCHEME, None)
+    report = build_in(tmp_path, BOARDS["icestick"], Instrument(SCHEME))
     ports = assert_pins("icestick", tmp_path)
     toolchain.run("iceunpack", ["top.bin", "back.asc"], tmp_path)
     (tmp_path / "pins.pcf").write_text(

@@ -7,6 +7,7 @@ import pytest
 from gdmux import InputError, Scheme
 from gdmux_boards import builder
 from gdmux_boards.gateware.pll import Pll
+from gdmux_boards.kinds.instrument import Instrument
 from gdmux_boards.table import BOARDS
 
 
@@ -81,6 +82,7 @@ def test_clocks_out_of_reach(family, source, wanted, cause):
 
 
 def test_the_oscillators_own_rate_needs_no_pll(tmp_path):
-    info = builder.prepare(tmp_path, BOARDS["icebreaker"], Scheme(3), None, 12, effort=0)
-    assert info.clock_hz == 12_000_000
+    small = Instrument(Scheme(3), link=False, effort=0)
+    clock_hz, _ = builder.prepare(tmp_path, BOARDS["icebreaker"], small, 12)
+    assert clock_hz == 12_000_000
     assert "SB_PLL40" not in (tmp_path / "top.il").read_text()

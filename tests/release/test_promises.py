@@ -10,6 +10,7 @@ import pytest
 
 import survey
 from gdmux import GdmuxError
+from gdmux_boards.kinds.table import OPTIONS as BUILD_OPTIONS
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_sim.vectors.sets import VectorSet
 
@@ -72,7 +73,10 @@ def broken_flags(old, new):
 
 
 def test_public_names_and_signatures(release):
-    assert broken_names(recorded(release, "names"), survey.names()) == []
+    names = survey.names()
+    # It takes these through its **options.
+    names["gdmux_boards.build"] += [[n, "KEYWORD_ONLY", repr(d)] for n, d in BUILD_OPTIONS.items()]
+    assert broken_names(recorded(release, "names"), names) == []
 
 
 def test_flags(release):

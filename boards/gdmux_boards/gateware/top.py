@@ -1,30 +1,39 @@
 """A board's top level: clock, reset and pads around the system."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from amaranth.build import Resource
 from amaranth.hdl import ClockDomain, Const, Elaboratable, Module, Signal, Value
 from amaranth.lib import io
 from amaranth.lib.cdc import FFSynchronizer
 
-from ..headers import INPUTS, OUTPUTS, RESOURCE
 from ..table import Board, Pin
-from .bridge import BridgeSystem
 from .pll import Pll
-from .system import System
 
 # iCE40's block RAM reads zeros for some microseconds after configuration.
 _RESET_SECONDS = 15e-6
 
 
+class Pads(NamedTuple):
+    """What a system has on each of the board's pins."""
+
+    inputs: Mapping[Pin, Signal]
+    outputs: Mapping[Pin, Value]
+    resources: Sequence[Resource] = ()
+    """Those of them that the platform lacks."""
+
+
 class Top(Elaboratable):
     def __init__(
-        self, board: Board, system: System | BridgeSystem, pll: Pll | None, clock_hz: int
+        self, board: Board, system: Elaboratable, pads: Pads, pll: Pll | None, clock_hz: int
     ) -> None:
-        self._board, self._system, self._pll, self._clock_hz = board, system, pll, clock_hz
+        self._board, self._system, self._pads = board, system, pads
+        self._pll, self._clock_hz = pll, clock_hz
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.system = system = self._system
+        m.submodules.system = self._system
         m.domains.sync = sync = ClockDomain()
         m.domains.start = start = ClockDomain(reset_less=True)
         requested: dict[tuple[str, int], Any] = {}
@@ -65,20 +74,11 @@ class Top(Elaboratable):
         m.d.start += awake.eq(timer[-1])
         m.d.comb += [start.clk.eq(clock), sync.clk.eq(clock), sync.rst.eq(~awake)]
 
-        m.d.comb += system.rx.eq(read(Pin("uart", 0, "rx")))
-        drive(Pin("uart", 0, "tx"), system.tx)
-        if isinstance(system, BridgeSystem):
-            passed, failed = system.locked, ~system.locked
-            if self._board.header:
-                platform.add_resources([self._board.header.resource(self._board.family)])
-            for name in INPUTS:
-                m.d.comb += getattr(system, name).eq(read(Pin(RESOURCE, 0, name)))
-            for name in OUTPUTS:
-                drive(Pin(RESOURCE, 0, name), getattr(system, name))
-        else:
-            passed, failed = system.passed, system.failed
-        drive(self._board.pass_led, passed)
-        drive(self._board.fail_led, failed)
+        platform.add_resources(self._pads.resources)
+        for pin, signal in self._pads.inputs.items():
+            m.d.comb += signal.eq(read(pin))
+        for pin, value in self._pads.outputs.items():
+            drive(pin, value)
         for pin, level in self._board.tied:
             drive(pin, Const(level, 1))
         platform.add_resources(self._board.pulled)

@@ -10,9 +10,9 @@ from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert
 from gdmux_sim.simulators import builds, harness
 
-from ..builder import identified
 from ..gateware.system import System
 from ..gateware.uart import baud_divisor
+from ..kinds.instrument import identified
 from ..protocol import BAUD, Info
 
 # Four clocks a bit are the fewest that the UART takes, and so the quickest to simulate.
