@@ -19,14 +19,14 @@ from scipy.signal import welch
 from gdmux import Scheme
 from gdmux.link.framing import Framing
 from gdmux.link.modem import TITLES, Modem
-from gdmux.link.radio.channel import Impairments
-from gdmux.link.radio.demodulator import DemodulatorModel
-from gdmux.link.radio.software.gathering import Gatherer
-from gdmux.link.radio.software.sending import modulated
-from gdmux.link.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 from gdmux.link.soft import demapping
 from gdmux.link.soft.chase import chase_of
 from gdmux.plotting import new_figure, render
+from gdmux.radio.channel import Impairments
+from gdmux.radio.demodulator import DemodulatorModel
+from gdmux.radio.software.gathering import Gatherer
+from gdmux.radio.software.sending import modulated
+from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 from gdmux.words import from_bits, to_bits
 from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert

@@ -4,10 +4,10 @@ import numpy as np
 
 from gdmux.link.framing import Framing
 from gdmux.link.modem import Modem
-from gdmux.link.radio.channel import random_points
-from gdmux.link.radio.demodulator import DemodulatorModel
-from gdmux.link.radio.modulator import Shaper
-from gdmux.link.radio.waveform import Waveform
+from gdmux.radio.channel import random_points
+from gdmux.radio.demodulator import DemodulatorModel
+from gdmux.radio.modulator import Shaper
+from gdmux.radio.waveform import Waveform
 
 
 def waveform_of(modulation="qam16", line_width=20, interval=64, rolloff=0.35):

@@ -35,8 +35,8 @@ def _write(
     values: dict[str, Any],
 ) -> None:
     from gdmux.formats.signals.files import write_signal
-    from gdmux.link.radio.software.sending import modulated
-    from gdmux.link.radio.software.settings import Settings
+    from gdmux.radio.software.sending import modulated
+    from gdmux.radio.software.settings import Settings
 
     kind = kind_to_write(output, kind)
     settings = Settings.to_write(flags.given(values), kind)
@@ -88,6 +88,6 @@ def modulate(
 @signals.link_flags
 def send(files: tuple[Path, ...], output: Path, kind: str | None, **values: Any) -> None:
     """A file for each user, with its name and checksum, to a signal."""
-    from gdmux.link.radio.software.packets import frames_of
+    from gdmux.radio.software.packets import frames_of
 
     _write(lambda scheme, progress: frames_of(files, scheme, progress), files, output, kind, values)

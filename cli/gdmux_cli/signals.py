@@ -7,7 +7,7 @@ import click
 
 from gdmux.formats.signals.kinds import KINDS
 from gdmux.link.options import INTERVAL, IQ_BITS, MODULATION
-from gdmux.link.radio.options import CARRIER, ROLLOFF, SAMPLE_RATE, SPS, SYMBOL_RATE
+from gdmux.radio.options import CARRIER, ROLLOFF, SAMPLE_RATE, SPS, SYMBOL_RATE
 
 from . import flags
 

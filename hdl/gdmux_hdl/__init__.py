@@ -11,10 +11,10 @@ from .link import cores as _link
 from .link.bridge import cores as _bridge
 from .link.bridge.cores import *
 from .link.cores import *
-from .link.radio import cores as _radio
-from .link.radio.cores import *
 from .multiplex import cores as _multiplex
 from .multiplex.cores import *
+from .radio import cores as _radio
+from .radio.cores import *
 
 __all__ = []
 __all__ += _arithmetic.__all__

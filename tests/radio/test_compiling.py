@@ -6,9 +6,9 @@ import numba
 import numpy as np
 import pytest
 
-from gdmux.link.radio import demodulator
-from gdmux.link.radio.channel import Impairments
-from gdmux.link.radio.compiling import entry_point
+from gdmux.radio import demodulator
+from gdmux.radio.channel import Impairments
+from gdmux.radio.compiling import entry_point
 from on_air import signal, waveform_of
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from gdmux import InputError, Scheme
-from gdmux.link.radio.software import packets
-from gdmux.link.radio.software.inbox import Inbox
-from gdmux.link.radio.software.packets import DESCRIPTION_OFFSET, Description, FilePacket
+from gdmux.radio.software import packets
+from gdmux.radio.software.inbox import Inbox
+from gdmux.radio.software.packets import DESCRIPTION_OFFSET, Description, FilePacket
 
 FILES = {"a.bin": np.random.default_rng(0).bytes(2000), "é ü.txt": b"hello", "empty": b""}
 GUARD = "--guard 4"

@@ -8,11 +8,11 @@ import pytest
 
 from gdmux import InputError, Scheme
 from gdmux.formats.signals.recording import Recording
-from gdmux.link.radio.software import sending
-from gdmux.link.radio.software.fill import Fill
-from gdmux.link.radio.software.reception import Reception
-from gdmux.link.radio.software.report import doubts, report_of
-from gdmux.link.radio.software.settings import Settings
+from gdmux.radio.software import sending
+from gdmux.radio.software.fill import Fill
+from gdmux.radio.software.reception import Reception
+from gdmux.radio.software.report import doubts, report_of
+from gdmux.radio.software.settings import Settings
 
 BLOCK, LEAD_IN = 4 * 362, 12
 """With the default options: the samples of a block, and the blocks before the frames."""

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 from scipy.signal import upfirdn
 
-from gdmux.link.radio.software import rates
+from gdmux.radio.software import rates
 from support import shell
 
 AUDIO = "--symbol-rate 6000 --carrier 9000"

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gdmux.link.modem import MODULATIONS
-from gdmux.link.radio.channel import Impairments
-from gdmux.link.radio.demodulator import DemodulatorModel
-from gdmux.link.radio.units import carrier, snr, timing
+from gdmux.radio.channel import Impairments
+from gdmux.radio.demodulator import DemodulatorModel
+from gdmux.radio.units import carrier, snr, timing
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
 from on_air import decibels, last_lock, sigma_for, signal, waveform_of

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gdmux.link.radio.units import (
+from gdmux.radio.units import (
     carrier,
     cordic,
     dc,
@@ -16,9 +16,9 @@ from gdmux.link.radio.units import (
     snr,
     timing,
 )
-from gdmux.link.radio.units.bandwidths import STEPS
-from gdmux.link.radio.units.status import LockState, Status
-from gdmux.link.radio.waveform import MARKER_BITS
+from gdmux.radio.units.bandwidths import STEPS
+from gdmux.radio.units.status import LockState, Status
+from gdmux.radio.waveform import MARKER_BITS
 from on_air import sigma_for, signal, waveform_of
 
 WAVEFORM = waveform_of()

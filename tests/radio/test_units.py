@@ -6,25 +6,25 @@ import numpy as np
 import pytest
 
 from components import ports_of, simulated
-from gdmux.link.radio.demodulator import DemodulatorModel
-from gdmux.link.radio.units import carrier, cordic, lock, timing
-from gdmux.link.radio.units.status import LockState
+from gdmux.radio.demodulator import DemodulatorModel
+from gdmux.radio.units import carrier, cordic, lock, timing
+from gdmux.radio.units.status import LockState
 from gdmux_hdl.catalog.table import CORES
 from gdmux_hdl.flow.core import module_name
-from gdmux_hdl.link.radio.units import lock as lock_hardware
-from gdmux_hdl.link.radio.units.carrier import CarrierLoop
-from gdmux_hdl.link.radio.units.cordic import Cordic
-from gdmux_hdl.link.radio.units.dc import DcBlocker
-from gdmux_hdl.link.radio.units.enables import SampleEnable
-from gdmux_hdl.link.radio.units.gain import Amplifier, GainLoop
-from gdmux_hdl.link.radio.units.interpolator import Interpolator
-from gdmux_hdl.link.radio.units.lock import LockDetector
-from gdmux_hdl.link.radio.units.matched import MatchedFilter
-from gdmux_hdl.link.radio.units.points import PolarToPoint
-from gdmux_hdl.link.radio.units.search import MarkerSearch
-from gdmux_hdl.link.radio.units.snr import SnrEstimator
-from gdmux_hdl.link.radio.units.timing import SymbolClock, TimingLoop
-from gdmux_hdl.link.radio.units.unit import SampleUnit
+from gdmux_hdl.radio.units import lock as lock_hardware
+from gdmux_hdl.radio.units.carrier import CarrierLoop
+from gdmux_hdl.radio.units.cordic import Cordic
+from gdmux_hdl.radio.units.dc import DcBlocker
+from gdmux_hdl.radio.units.enables import SampleEnable
+from gdmux_hdl.radio.units.gain import Amplifier, GainLoop
+from gdmux_hdl.radio.units.interpolator import Interpolator
+from gdmux_hdl.radio.units.lock import LockDetector
+from gdmux_hdl.radio.units.matched import MatchedFilter
+from gdmux_hdl.radio.units.points import PolarToPoint
+from gdmux_hdl.radio.units.search import MarkerSearch
+from gdmux_hdl.radio.units.snr import SnrEstimator
+from gdmux_hdl.radio.units.timing import SymbolClock, TimingLoop
+from gdmux_hdl.radio.units.unit import SampleUnit
 from support import exported, quick_if, slow
 
 ENTRY = CORES["demodulator"]

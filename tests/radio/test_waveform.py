@@ -8,10 +8,10 @@ from scipy.signal import welch
 
 from gdmux import InputError, Scheme
 from gdmux.link.modem import MODULATIONS
-from gdmux.link.radio.modulator import Shaper
-from gdmux.link.radio.software.packets import frames_of
-from gdmux.link.radio.software.sending import modulated
-from gdmux.link.radio.waveform import SAMPLE_UNIT, root_raised_cosine
+from gdmux.radio.modulator import Shaper
+from gdmux.radio.software.packets import frames_of
+from gdmux.radio.software.sending import modulated
+from gdmux.radio.waveform import SAMPLE_UNIT, root_raised_cosine
 from on_air import signal, waveform_of
 
 

@@ -9,13 +9,13 @@ from gdmux.errors import require_range
 from gdmux.link.framing import Framing
 from gdmux.link.modem import Modem
 from gdmux.link.options import INTERVAL, IQ_BITS, MODULATION
-from gdmux.link.radio.options import FOLD, MAX_FOLD, ROLLOFF
-from gdmux.link.radio.units import carrier, snr, timing
-from gdmux.link.radio.waveform import FORMAT_VERSION, SAMPLE_BITS, SAMPLE_UNIT, Waveform
 from gdmux.multiplex.options import FORMAT, GUARD, USERS
+from gdmux.radio.options import FOLD, MAX_FOLD, ROLLOFF
+from gdmux.radio.units import carrier, snr, timing
+from gdmux.radio.waveform import FORMAT_VERSION, SAMPLE_BITS, SAMPLE_UNIT, Waveform
 
 from ..flow.core import Core
-from ..link.radio.cores import Demodulator, Modulator
+from ..radio.cores import Demodulator, Modulator
 from . import facts
 from . import radio_behaviour as model
 from .common import SYSTEM

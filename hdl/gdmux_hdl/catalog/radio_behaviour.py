@@ -8,11 +8,11 @@ from numpy.random import Generator
 
 from gdmux.algebra.field import Array
 from gdmux.beats import Beat, Port, Step
-from gdmux.link.radio.channel import Impairments, random_points
-from gdmux.link.radio.demodulator import READINGS, DemodulatorModel
-from gdmux.link.radio.modulator import Shaper
-from gdmux.link.radio.units.timing import WARM_UP
-from gdmux.link.radio.waveform import SAMPLE_BITS, SAMPLES_A_SYMBOL, Waveform
+from gdmux.radio.channel import Impairments, random_points
+from gdmux.radio.demodulator import READINGS, DemodulatorModel
+from gdmux.radio.modulator import Shaper
+from gdmux.radio.units.timing import WARM_UP
+from gdmux.radio.waveform import SAMPLE_BITS, SAMPLES_A_SYMBOL, Waveform
 
 from .options import Options
 from .stimulus import affordable
