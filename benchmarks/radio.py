@@ -24,12 +24,12 @@ from gdmux.link.soft.chase import chase_of
 from gdmux.plotting import new_figure, render
 from gdmux.radio.channel import Impairments
 from gdmux.radio.demodulator import DemodulatorModel
-from gdmux.radio.software.gathering import Gatherer
-from gdmux.radio.software.sending import modulated
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 from gdmux.words import from_bits, to_bits
 from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert
+from gdmux_sdr.frames.gathering import Gatherer
+from gdmux_sdr.frames.sending import modulated
 from gdmux_synth.benchmark.measure import harness, measure
 
 MOST_LOSS, LEAST_LOCKS, MOST_LEAKAGE, LEAST_SPEED = 0.3, 0.99, -40, 2.048e6

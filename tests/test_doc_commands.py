@@ -52,7 +52,7 @@ STAND_INS = [
     StandIn(
         "needs a radio",
         r"^(hackrf_transfer|rtl_sdr|bladeRF-cli|rx_samples_to_file) ",
-        r'python "$PROJECT/tests/radio/mock_radios.py" \g<0>',
+        r'python "$PROJECT/tests/sdr/mock_radios.py" \g<0>',
     ),
     StandIn("needs its page's export", r"^fusesoc ", r"gdmux export mux -o cores; \g<0>"),
 ]

@@ -9,7 +9,15 @@ import pytest
 
 from support import ROOT
 
-LAYERS = ["gdmux", "gdmux_hdl", "gdmux_sim", "gdmux_synth", "gdmux_boards", "gdmux_cli"]
+LAYERS = [
+    "gdmux",
+    "gdmux_sdr",
+    "gdmux_hdl",
+    "gdmux_sim",
+    "gdmux_synth",
+    "gdmux_boards",
+    "gdmux_cli",
+]
 
 
 @cache
@@ -69,7 +77,8 @@ def folder_order(pairs, depth=2):
 @pytest.mark.parametrize("package", LAYERS)
 def test_a_package_imports_only_those_below_it(package):
     banned = {"galois", "komm", "reedsolo", *LAYERS[LAYERS.index(package) + 1 :]}
-    banned |= {"gdmux": {"amaranth", "cocotb"}, "gdmux_hdl": {"cocotb"}}.get(package, set())
+    banned |= {"amaranth"} if package in LAYERS[:2] else set()
+    banned |= {"cocotb"} if package in LAYERS[:3] else set()
     imported = {used[0] for module, used in project_edges() if module[0] == package}
     assert imported
     assert not imported & banned

@@ -13,16 +13,16 @@ from gdmux import GdmuxError, InputError
 from gdmux.algebra.field import Array
 from gdmux.files import check_output, replacing, write_files
 from gdmux.formats.frames import Layout, write_frames
-from gdmux.formats.signals.kinds import kind_to_read
 from gdmux.formats.source import counted
 from gdmux.tools import Progress
+from gdmux_sdr.recordings.kinds import kind_to_read
 
 from . import flags, models, printing, signals, stopping
 from .failures import described
 
 if TYPE_CHECKING:
-    from gdmux.radio.software.inbox import Arrival
-    from gdmux.radio.software.reception import Reception
+    from gdmux_sdr.frames.reception import Reception
+    from gdmux_sdr.transfer.inbox import Arrival
 
 _PICTURES = (".png", ".svg")
 
@@ -48,10 +48,10 @@ def _shared_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 def _reception(
     signal: Path, kind: str | None, plot: Path | None, values: dict[str, Any], stop: Event
 ) -> "Reception":
-    from gdmux.formats.signals.files import read_signal
     from gdmux.link.soft.chase import chase_of
-    from gdmux.radio.software.reception import Reception
-    from gdmux.radio.software.settings import Settings
+    from gdmux_sdr.frames.reception import Reception
+    from gdmux_sdr.frames.settings import Settings
+    from gdmux_sdr.recordings.files import read_signal
 
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"cannot write {plot}: the name must end in {' or '.join(_PICTURES)}")
@@ -67,7 +67,7 @@ def _reception(
 
 def _picture(reception: "Reception", plot: Path) -> bytes:
     from gdmux.plotting import render
-    from gdmux.radio.software.plot import reception_figure
+    from gdmux_sdr.reports.plot import reception_figure
 
     return render(reception_figure(reception.findings, reception.spectrum), plot.suffix.lower()[1:])
 
@@ -87,7 +87,7 @@ def _in_words(reception: "Reception", report: dict[str, Any]) -> str:
 
 
 def _lost(reception: "Reception", missed: int) -> str:
-    from gdmux.radio.software.report import losses
+    from gdmux_sdr.reports.report import losses
 
     if not any(losses(reception)):
         return "no loss seen"
@@ -137,9 +137,9 @@ def demodulate(
     Flagged frames are written too. What it found goes to standard error. On a pipe, Ctrl-C keeps
     what has arrived.
     """
-    from gdmux.formats.signals.inlet import is_live
-    from gdmux.radio.software.flag_files import noted
-    from gdmux.radio.software.report import doubts, report_of
+    from gdmux_sdr.recordings.inlet import is_live
+    from gdmux_sdr.reports.flag_files import noted
+    from gdmux_sdr.reports.report import doubts, report_of
 
     output = None if str(output) == "-" else output
     if as_json and not output:
@@ -199,7 +199,7 @@ def _state(arrival: "Arrival") -> str:
 
 def _draw_beside(reception: "Reception", plot: Path, folder: Path) -> Iterator[str]:
     """Overwrites nothing in the `folder`, and warns if the plot then has another name."""
-    from gdmux.radio.software.inbox import save_new
+    from gdmux_sdr.transfer.inbox import save_new
 
     places = plot.parent.resolve(), plot.resolve()
     if not any(place.is_relative_to(folder.resolve()) for place in places):
@@ -220,8 +220,8 @@ def receive(
     What arrived of a damaged file is kept as NAME.partial, and the exit status is then 1, as it is
     for a transmission that gave no file. Ctrl-C keeps what has arrived.
     """
-    from gdmux.radio.software.delivery import Delivery
-    from gdmux.radio.software.report import report_of
+    from gdmux_sdr.reports.report import report_of
+    from gdmux_sdr.transfer.delivery import Delivery
 
     check_output(folder / ".gdmux")
     with stopping.deferred() as stop:

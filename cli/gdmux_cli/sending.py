@@ -8,8 +8,8 @@ import click
 
 from gdmux.algebra.field import Array
 from gdmux.formats.frames import Layout, read_blocks
-from gdmux.formats.signals.kinds import kind_to_write
 from gdmux.tools import Progress
+from gdmux_sdr.recordings.kinds import kind_to_write
 
 from . import flags, printing, signals
 
@@ -34,9 +34,9 @@ def _write(
     kind: str | None,
     values: dict[str, Any],
 ) -> None:
-    from gdmux.formats.signals.files import write_signal
-    from gdmux.radio.software.sending import modulated
-    from gdmux.radio.software.settings import Settings
+    from gdmux_sdr.frames.sending import modulated
+    from gdmux_sdr.frames.settings import Settings
+    from gdmux_sdr.recordings.files import write_signal
 
     kind = kind_to_write(output, kind)
     settings = Settings.to_write(flags.given(values), kind)
@@ -88,6 +88,6 @@ def modulate(
 @signals.link_flags
 def send(files: tuple[Path, ...], output: Path, kind: str | None, **values: Any) -> None:
     """A file for each user, with its name and checksum, to a signal."""
-    from gdmux.radio.software.packets import frames_of
+    from gdmux_sdr.transfer.packets import frames_of
 
     _write(lambda scheme, progress: frames_of(files, scheme, progress), files, output, kind, values)

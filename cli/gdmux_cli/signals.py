@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from gdmux.formats.signals.kinds import KINDS
 from gdmux.link.options import INTERVAL, IQ_BITS, MODULATION
 from gdmux.radio.options import CARRIER, ROLLOFF, SAMPLE_RATE, SPS, SYMBOL_RATE
+from gdmux_sdr.recordings.kinds import KINDS
 
 from . import flags
 

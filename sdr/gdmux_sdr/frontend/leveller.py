@@ -1,0 +1,34 @@
+"""Brings samples of any scale into the demodulator's range."""
+
+import numpy as np
+
+from gdmux.algebra.field import Array
+from gdmux.radio.waveform import SAMPLE_BITS
+
+PIECE = 2048
+"""The samples that it is given at a time."""
+
+_STRETCH = 256
+# Amplitudes, DC included.
+_FAINTEST, _WANTED, _LOUDEST = 2**9.5, 2**12, 2**13.5
+_DRIFT = 1.003
+
+
+class Leveller:
+    """A jump of the scale would spoil frames. So during a lock it only drifts, as slowly as the
+    demodulator's gain can follow."""
+
+    def __init__(self) -> None:
+        self._scale = 1.0
+
+    def __call__(self, samples: Array, locked: bool) -> Array:
+        """Gives rows of I and Q."""
+        values = samples.view(np.float32).astype(np.float64)
+        energies = np.add.reduceat(values**2, np.arange(0, len(values), 2 * _STRETCH))
+        level = self._scale * np.sqrt(energies.max() / min(len(samples), _STRETCH))
+        if level and not _FAINTEST <= level <= _LOUDEST:
+            change = _WANTED / level
+            self._scale *= min(max(change, 1 / _DRIFT), _DRIFT) if locked else change
+        limit = 1 << SAMPLE_BITS - 1
+        rows = np.rint(values * self._scale).clip(-limit, limit - 1).reshape(-1, 2)
+        return rows.astype(np.int16)

@@ -1,0 +1,1 @@
+"""What a reception tells its user: figures, warnings, causes of failure and a plot."""

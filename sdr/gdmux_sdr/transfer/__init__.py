@@ -1,0 +1,1 @@
+"""Files in the users' frames: their packets, and the folder in which they arrive."""
