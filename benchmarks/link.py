@@ -39,10 +39,10 @@ def generator() -> None:
         print(f"fixed point, {modem.modulation}, 0 to 14 dB: at most {np.abs(losses).max():.3f} dB")
 
 
-def heard(framing: Framing, blocks: int, ebn0_db: float) -> list[int]:
+def heard(framing: Framing, superframes: int, ebn0_db: float) -> list[int]:
     """Scrambled points have the nominal energy, so Eb is that of the data symbols."""
     modem = framing.modem
-    line = SCHEME.encode(rng.integers(0, 2, (blocks * framing.interval, SCHEME.users)))
+    line = SCHEME.encode(rng.integers(0, 2, (superframes * framing.interval, SCHEME.users)))
     steps = framing.transmit(modem.labels(to_bits(line, SCHEME.widths)))
     points = modem.points[[step.gives.data for step in steps if step.gives]]
     sigma = (framing.frame_symbols / SCHEME.users / 10 ** (ebn0_db / 10) / 2) ** 0.5
@@ -52,17 +52,17 @@ def heard(framing: Framing, blocks: int, ebn0_db: float) -> list[int]:
 
 def synchronisation(modulation: str, ebn0_db: float) -> None:
     framing = Framing(Modem(modulation), SCHEME.line_width)
-    block, times, false = framing.block_symbols, [], 0
-    for offset in rng.integers(0, block, TRIALS):
+    superframe, times, false = framing.superframe_symbols, [], 0
+    for offset in rng.integers(0, superframe, TRIALS):
         steps = framing.receive(heard(framing, 8, ebn0_db)[offset:])
         times.append(next(n for n, step in enumerate(steps, 1) if step.locked))
-        false += (offset + times[-1]) % block != MARKER_SYMBOLS
+        false += (offset + times[-1]) % superframe != MARKER_SYMBOLS
     locked = [step.locked for step in framing.receive(heard(framing, TRIALS, ebn0_db))]
     print(
-        f"sync, {modulation}, {ebn0_db} dB: overhead {MARKER_SYMBOLS / block:.1%} of {block}; lock "
-        f"after {np.mean(times):.0f} symbols, at most {max(times)}; "
+        f"sync, {modulation}, {ebn0_db} dB: overhead {MARKER_SYMBOLS / superframe:.1%} of "
+        f"{superframe}; lock after {np.mean(times):.0f} symbols, at most {max(times)}; "
         f"{false} false locks in {TRIALS}; "
-        f"lost {np.count_nonzero(np.diff(np.array(locked, int)) < 0)} times in {TRIALS} blocks"
+        f"lost {np.count_nonzero(np.diff(np.array(locked, int)) < 0)} times in {TRIALS} superframes"
     )
 
 

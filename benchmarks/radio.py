@@ -60,15 +60,15 @@ class System:
         return (framing.frame_symbols / bits / 10 ** (ebn0_db / 10) / 2) ** 0.5
 
     def sent(self, symbols: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Whole blocks of users' frames, and their samples with the lead-in."""
+        """Whole superframes of users' frames, and their samples with the lead-in."""
         scheme, framing = self.scheme, self.waveform.framing
-        count = -(-symbols // framing.block_symbols) * framing.interval
+        count = -(-symbols // framing.superframe_symbols) * framing.interval
         users = rng.integers(0, 2 ** scheme.user_widths[0], (count, len(scheme.user_widths)))
         samples = np.concatenate(list(modulated([users], scheme, self.waveform)))
         return users, samples.view(np.float32).reshape(-1, 2) * 2**15
 
     def wrong(self, points: np.ndarray, users: np.ndarray) -> int:
-        """Of frames of points, from a block's first."""
+        """Of frames of points, from a superframe's first."""
         scheme, framing = self.scheme, self.waveform.framing
         modem = framing.modem
         labels = modem.slice(points) ^ np.resize(framing.scrambling, points.shape[:2])
@@ -101,9 +101,11 @@ def loss(job: tuple[System, float, int, dict]) -> tuple[float, float, float]:
         heard = impairments.apply(np.pad(samples, ((0, 400), (0, 0))), system.sigma(ebn0_db), rng)
         frames = Gatherer(waveform).feed(DemodulatorModel(waveform).feed(heard), is_last=True)
         frames = frames.rows(~frames.is_fill)
-        # Blocks are told by their time, counted back from the end, since the first may be missing.
+        # A superframe is told by its time, counted back from the end: the first may be missing.
         times = (frames.sample * (1 + impairments.clock_offset) - len(samples)) / SAMPLES_A_SYMBOL
-        late = (times + 128) / waveform.block_symbols - frames.number / waveform.framing.interval
+        late = (
+            times + 128
+        ) / waveform.superframe_symbols - frames.number / waveform.framing.interval
         places = np.rint(late).astype(int) * waveform.framing.interval + frames.number + len(users)
         points, kept = np.zeros_like(perfect), (places >= 0) & (places < len(users))
         points[places[kept]] = frames.points[kept]
@@ -147,14 +149,14 @@ def losses(pool: Pool) -> bool:
 
 
 def locked_share(job: tuple[System, float], tries: int = 500) -> float:
-    """From a random start, within three blocks."""
+    """From a random start, within three superframes."""
     (system, ebn0_db), rng = job, np.random.default_rng(0)
     waveform, (_, samples) = system.waveform, system.sent(1, rng)
-    block, locked = SAMPLES_A_SYMBOL * waveform.block_symbols, 0
+    superframe, locked = SAMPLES_A_SYMBOL * waveform.superframe_symbols, 0
     for _ in range(tries):
-        impairments = replace(Impairments.worst(rng), delay=rng.uniform(0, block))
-        end = int(impairments.delay) + 3 * block + 64
-        heard = impairments.apply(samples[:end], system.sigma(ebn0_db), rng)[: 3 * block]
+        impairments = replace(Impairments.worst(rng), delay=rng.uniform(0, superframe))
+        end = int(impairments.delay) + 3 * superframe + 64
+        heard = impairments.apply(samples[:end], system.sigma(ebn0_db), rng)[: 3 * superframe]
         symbols = DemodulatorModel(waveform).feed(heard)
         locked += bool(symbols.locked[-1] and symbols.mirrored[-1] == impairments.swapped)
     return locked / tries
@@ -164,7 +166,7 @@ def locks(pool: Pool) -> bool:
     jobs = [(system, ebn0_db) for system, points in POINTS.items() for ebn0_db in points[:2]]
     shares = pool.map(locked_share, jobs, 1)
     for (system, ebn0_db), share in zip(jobs, shares, strict=True):
-        print(f"{system}, {ebn0_db} dB: {share:.1%} locked within three blocks", flush=True)
+        print(f"{system}, {ebn0_db} dB: {share:.1%} locked within three superframes", flush=True)
     return min(shares) >= LEAST_LOCKS
 
 

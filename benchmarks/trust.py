@@ -11,7 +11,7 @@ from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim import Golden
 
-BLOCKS, INTERVAL = 4, 16
+SUPERFRAMES, INTERVAL = 4, 16
 SCHEMES = (
     {"guard": 4},
     {"guard": 4, "correct": 1},
@@ -31,15 +31,15 @@ FAULTS: dict[str, Callable[[Array], Array]] = {
 
 
 def wrong_frames(fault: Callable[[Array], Array], **scheme: Any) -> Array:
-    """With `error` low, and `trusted`: the mean over every start in the second block."""
+    """With `error` low, and `trusted`: the mean over every start in the second superframe."""
     options = CORES["receiver"].options(scheme | {"interval": INTERVAL})
-    chain, block = CORES["receiver"].behaviour(options), options.framing.block_symbols
+    chain, superframe = CORES["receiver"].behaviour(options), options.framing.superframe_symbols
     transmitter = Golden(
         "transmitter", **scheme | {"interval": INTERVAL, "correct": None, "soft": None}
     )
     widths, counts = options.scheme.user_widths, []
-    for start in range(block, 2 * block):
-        users = rng.integers(0, 2 ** widths[0], (BLOCKS * INTERVAL, len(widths)))
+    for start in range(superframe, 2 * superframe):
+        users = rng.integers(0, 2 ** widths[0], (SUPERFRAMES * INTERVAL, len(widths)))
         points = options.modem.signed(transmitter.answer(users))
         heard = options.modem.unsigned(np.concatenate([points[:start], fault(points[start:])]))
         sent = set(chain[-1].o.words(users))

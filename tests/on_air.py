@@ -18,9 +18,9 @@ def sigma_for(esn0_db):
     return (10 ** (-esn0_db / 10) / 2) ** 0.5
 
 
-def signal(waveform, blocks, rng):
+def signal(waveform, superframes, rng):
     """The points, and their samples."""
-    points = random_points(waveform, blocks * waveform.framing.block_symbols, rng)
+    points = random_points(waveform, superframes * waveform.framing.superframe_symbols, rng)
     return points, Shaper(waveform).feed(points)
 
 
@@ -31,8 +31,8 @@ def last_lock(waveform, samples, points):
     start = np.flatnonzero(symbols.locked == 0)[-1] + 1
     heard = (symbols.i + 1j * symbols.q)[start:][symbols.gives[start:] == 1]
     sent = np.append(points[:, 0] + 1j * points[:, 1], np.zeros(len(heard)))
-    # A lock begins with a block.
-    places = range(0, len(points), waveform.framing.block_symbols)
+    # A lock begins with a superframe.
+    places = range(0, len(points), waveform.framing.superframe_symbols)
     at = min(places, key=lambda at: np.abs(sent[at:][: len(heard)] - heard)[:2000].sum())
     sent = sent[at:][: len(heard)]
     # In strong noise the points come out a little small, which is nothing to a PSK.

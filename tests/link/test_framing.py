@@ -29,17 +29,17 @@ def case(request):
 def test_locks_from_any_offset_at_the_next_marker(case):
     framing, labels, words = case
     assert received(framing, labels)[0] == words
-    for offset in range(1, framing.block_symbols):
+    for offset in range(1, framing.superframe_symbols):
         frames, locked = received(framing, labels[offset:])
         assert frames in (words, words[8:])
-        assert locked.index(True) < framing.block_symbols + MARKER_SYMBOLS
+        assert locked.index(True) < framing.superframe_symbols + MARKER_SYMBOLS
 
 
 def test_rides_through_noisy_markers(case):
     framing, labels, words = case
-    for block, wrong in ((1, 8), (2, 32), (3, 20), (4, 8), (5, 8)):
+    for superframe, wrong in ((1, 8), (2, 32), (3, 20), (4, 8), (5, 8)):
         for place in range(wrong):
-            labels[block * framing.block_symbols + place] ^= 1
+            labels[superframe * framing.superframe_symbols + place] ^= 1
     frames, locked = received(framing, labels)
     assert frames == words
     assert all(locked[MARKER_SYMBOLS:])
@@ -47,7 +47,7 @@ def test_rides_through_noisy_markers(case):
 
 def test_regains_lock_after_a_lost_or_added_symbol(case):
     framing, labels, words = case
-    for place in range(framing.block_symbols, 2 * framing.block_symbols):
+    for place in range(framing.superframe_symbols, 2 * framing.superframe_symbols):
         for slipped in (
             labels[:place] + labels[place + 1 :],
             [*labels[:place], 0, *labels[place:]],
@@ -57,7 +57,7 @@ def test_regains_lock_after_a_lost_or_added_symbol(case):
 
 def test_unlocks_when_the_signal_goes(case):
     framing, labels, _ = case
-    _, locked = received(framing, labels + [0] * (2 * framing.block_symbols + MARKER_SYMBOLS))
+    _, locked = received(framing, labels + [0] * (2 * framing.superframe_symbols + MARKER_SYMBOLS))
     assert locked[-2:] == [True, False]
 
 

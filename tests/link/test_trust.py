@@ -26,10 +26,13 @@ GUARDED = {"guard": 4, "interval": 16}
 class Line:
     """Random users through a transmitter, and whatever is made of its points through a receiver."""
 
-    def __init__(self, blocks, **values):
+    def __init__(self, superframes, **values):
         self.options = CORES["receiver"].options(values)
-        self.block, widths = self.options.framing.block_symbols, self.options.scheme.user_widths
-        shape = blocks * self.options.interval, len(widths)
+        self.superframe, widths = (
+            self.options.framing.superframe_symbols,
+            self.options.scheme.user_widths,
+        )
+        shape = superframes * self.options.interval, len(widths)
         self.users = np.random.default_rng(0).integers(0, 2 ** widths[0], shape)
         transmitter = Golden("transmitter", **values | dict.fromkeys(("correct", "soft")))
         self.points = self.options.modem.signed(transmitter.answer(self.users))
@@ -59,7 +62,7 @@ def test_on_a_clean_line_every_frame_is_trusted(scheme, modulation):
 def test_corrected_errors_cost_no_trust():
     line = line_of(3, **GUARDED)
     points = line.points.copy()
-    data = np.arange(len(points)) % line.block >= MARKER_SYMBOLS
+    data = np.arange(len(points)) % line.superframe >= MARKER_SYMBOLS
     points[np.flatnonzero(data)[::8]] *= -1
     right, _, trusted = line.hear(points)
     assert right.tolist() == trusted.tolist() == [True] * 48
@@ -145,7 +148,7 @@ def die(points, at):
 )
 def test_a_slip_or_a_dead_line_costs_under_one_wrong_trusted_frame(guard, fault):
     line, unflagged, vouched = line_of(4, guard=guard, interval=16), [], []
-    for at in range(line.block, 2 * line.block, 11):
+    for at in range(line.superframe, 2 * line.superframe, 11):
         right, error, trusted = line.hear(fault(line.points, at))
         unflagged.append(np.sum(~right & ~error))
         vouched.append(np.sum(~right & trusted))
@@ -156,7 +159,7 @@ def test_a_slip_or_a_dead_line_costs_under_one_wrong_trusted_frame(guard, fault)
 
 def spoiled_marker(line, symbols, factors):
     points = line.points.copy()
-    points[line.block : line.block + symbols] *= factors
+    points[line.superframe : line.superframe + symbols] *= factors
     return points
 
 
@@ -171,7 +174,7 @@ def spoiled_marker(line, symbols, factors):
         (9, [-1, -1], False),
     ],
 )
-def test_a_bad_marker_costs_its_own_block_and_no_other(symbols, factors, kept):
+def test_a_bad_marker_costs_its_own_superframe_and_no_other(symbols, factors, kept):
     line = line_of(3, interval=4, guard=4)
     right, _, trusted = line.hear(spoiled_marker(line, symbols, factors))
     assert right.all()
@@ -204,12 +207,12 @@ def eventful(line):
     factors = [[1, -1], [2, 1], [1, 2]]
     if line.options.modulation == "psk8":
         factors = [[-1, 1], [0.004, 0.004], [0.006, 0.006]]
-    for block, start in enumerate(range(0, len(points), line.block)):
-        off_point = rng.permutation(MARKER_SYMBOLS)[: OFF_POINT_SYMBOLS + block % 2]
-        points[start + off_point] = points[start + off_point] * factors[block // 3]
-        if block % 4 == 2:
-            points[start + rng.integers(MARKER_SYMBOLS, line.block, 6)] *= -1
-    beats = line.beats(lose_three(points, 5 * line.block - 9))
+    for superframe, start in enumerate(range(0, len(points), line.superframe)):
+        off_point = rng.permutation(MARKER_SYMBOLS)[: OFF_POINT_SYMBOLS + superframe % 2]
+        points[start + off_point] = points[start + off_point] * factors[superframe // 3]
+        if superframe % 4 == 2:
+            points[start + rng.integers(MARKER_SYMBOLS, line.superframe, 6)] *= -1
+    beats = line.beats(lose_three(points, 5 * line.superframe - 9))
     traffic = Traffic(), Traffic(0.3, 0.0), Traffic(0.0, 0.95)
     return [scenarios.segment(CORES["receiver"], line.options, "events", beats, t) for t in traffic]
 

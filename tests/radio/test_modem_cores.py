@@ -95,14 +95,18 @@ def test_frames_cross_from_verilog_to_verilog_and_the_commands_send_the_same():
         (block,) = runner.blocks([packing.of_frames(cores[0].i, frames)], wanted, size=wanted)
         return packing.to_frames(cores[-1].o, block.data)
 
-    samples = run(sender, users, 12 * 4 * waveform.block_symbols).astype(np.uint16).view(np.int16)
+    samples = (
+        run(sender, users, 12 * 4 * waveform.superframe_symbols).astype(np.uint16).view(np.int16)
+    )
     heard = Impairments.worst(rng).apply(samples, 0.08, rng)
     received = run(listener, heard.view(np.uint16), 64 * 8)
     assert any(np.array_equal(received, users[start:][: 64 * 8]) for start in (64, 128))
 
     software = np.concatenate(list(modulated([users], Scheme(**values), waveform))) * 2**15
-    lead_in = -(-LEAD_IN_SYMBOLS // waveform.framing.block_symbols)
-    software = (-1) ** lead_in * software[4 * lead_in * waveform.block_symbols :][: len(samples)]
+    lead_in = -(-LEAD_IN_SYMBOLS // waveform.framing.superframe_symbols)
+    software = (-1) ** lead_in * software[4 * lead_in * waveform.superframe_symbols :][
+        : len(samples)
+    ]
     assert np.abs(software - samples @ [1, 1j])[40:].max() < 1.5
 
 

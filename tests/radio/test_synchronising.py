@@ -33,21 +33,21 @@ def test_it_adds_under_a_third_of_a_decibel_with_every_impairment(modulation, es
         waveform_of(modulation, 4 * len(modulation), rolloff=rolloff),
         np.random.default_rng(1),
     )
-    points, samples = signal(waveform, 60_000 // waveform.block_symbols, rng)
+    points, samples = signal(waveform, 60_000 // waveform.superframe_symbols, rng)
     heard = Impairments.worst(rng).apply(samples, sigma_for(esn0_db), rng)
     _, errors = last_lock(waveform, heard, points)
     assert -0.1 < decibels(errors[6000:]) + esn0_db < 0.3
 
 
 @pytest.mark.parametrize("modulation", MODULATIONS)
-def test_it_locks_within_three_blocks(modulation):
+def test_it_locks_within_three_superframes(modulation):
     waveform, rng = waveform_of(modulation), np.random.default_rng(2)
-    block, locked, tries = 4 * waveform.block_symbols, 0, 400
+    superframe, locked, tries = 4 * waveform.superframe_symbols, 0, 400
     _, samples = signal(waveform, 5, rng)
     for _ in range(tries):
-        impairments = replace(Impairments.worst(rng), delay=rng.uniform(0, block))
+        impairments = replace(Impairments.worst(rng), delay=rng.uniform(0, superframe))
         heard = impairments.apply(samples, sigma_for(POOR[modulation]), rng)
-        symbols = DemodulatorModel(waveform).feed(heard[: 3 * block])
+        symbols = DemodulatorModel(waveform).feed(heard[: 3 * superframe])
         locked += symbols.locked[-1] and symbols.mirrored[-1] == impairments.swapped
     assert locked >= 0.99 * tries
 
@@ -81,12 +81,12 @@ def test_trouble_gives_no_lock_and_the_signal_is_found_again(trouble, modulation
     before, after = (Impairments.worst(rng).apply(samples, sigma_for(17), rng) for _ in range(2))
     heard = np.vstack([before, TROUBLES[trouble](rng), after]).astype(np.int16)
     symbols, resumes = DemodulatorModel(waveform).feed(heard), len(heard) - len(after)
-    during = (symbols.sample > len(before) + 4 * waveform.block_symbols) & (
+    during = (symbols.sample > len(before) + 4 * waveform.superframe_symbols) & (
         symbols.sample < resumes
     )
     assert not np.any([symbols.locked[during], symbols.i[during], symbols.q[during]])
     start, errors = last_lock(waveform, heard, points)
-    assert resumes < start < resumes + 4 * 4 * waveform.block_symbols
+    assert resumes < start < resumes + 4 * 4 * waveform.superframe_symbols
     assert decibels(errors) < -15
 
 
@@ -94,7 +94,7 @@ def test_trouble_gives_no_lock_and_the_signal_is_found_again(trouble, modulation
 def test_no_jump_of_phase_or_frequency_leaves_a_false_lock(modulation):
     waveform, rng = waveform_of(modulation, 8), np.random.default_rng(0)
     points, samples = signal(waveform, 14, rng)
-    at, block = len(samples) // 2 + 300, 4 * waveform.block_symbols
+    at, superframe = len(samples) // 2 + 300, 4 * waveform.superframe_symbols
     # The last are the offsets at which pilots, or the constellation, look as if they stood still.
     jumps = [(turn / 24, 0) for turn in range(1, 24)] + [
         (0, f) for f in (1 / 34, 1 / 8, 1 / 4, 0.004)
@@ -103,9 +103,9 @@ def test_no_jump_of_phase_or_frequency_leaves_a_false_lock(modulation):
         turned = samples @ [1, 1j] / 2
         turned[at:] *= np.exp(2j * np.pi * (turn + offset / 4 * np.arange(len(turned) - at)))
         heard = turned.view(float).reshape(-1, 2).astype(np.int16)
-        if offset < 0.05 or DemodulatorModel(waveform).feed(heard).locked[-block // 2 :].all():
+        if offset < 0.05 or DemodulatorModel(waveform).feed(heard).locked[-superframe // 2 :].all():
             _, errors = last_lock(waveform, heard, points)
-            assert decibels(errors[-block // 2 :]) < -15, (turn, offset)
+            assert decibels(errors[-superframe // 2 :]) < -15, (turn, offset)
 
 
 @pytest.mark.parametrize("dropped", [1, 2, 4, 7, 136, 1448, 5000])

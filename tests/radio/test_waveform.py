@@ -33,8 +33,8 @@ def test_the_power_is_one_and_stays_in_its_band(modulation):
 @pytest.mark.parametrize(("width", "interval"), [(4, 2), (20, 64), (60, 64), (8, 17), (2040, 99)])
 def test_pilots_are_at_most_3_percent_and_never_missing(width, interval):
     waveform = waveform_of(line_width=width, interval=interval)
-    _, is_pilot = waveform.symbols(np.zeros((2 * waveform.framing.block_symbols, 2), int))
-    assert len(is_pilot) == 2 * waveform.block_symbols
+    _, is_pilot = waveform.symbols(np.zeros((2 * waveform.framing.superframe_symbols, 2), int))
+    assert len(is_pilot) == 2 * waveform.superframe_symbols
     assert 0 < is_pilot.mean() <= 0.03
 
 

@@ -127,7 +127,7 @@ def test_a_dropout_in_the_lead_in_is_no_lost_transmission(gdmux):
     samples = np.fromfile("s.cf32", np.complex64)
     samples[5740:7500] = 0
     samples.tofile("s.cf32")
-    # The block that lost its word passes for frames.
+    # The superframe that lost its word passes for frames.
     assert "among the frames" in gdmux("receive s.cf32 -o out --interval 16", GUARD).stderr
 
 

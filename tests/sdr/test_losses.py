@@ -14,8 +14,8 @@ from gdmux_sdr.frames.settings import Settings
 from gdmux_sdr.recordings.recording import Recording
 from gdmux_sdr.reports.report import doubts, report_of
 
-BLOCK, LEAD_IN = 4 * 362, 12
-"""With the default options: the samples of a block, and the blocks before the frames."""
+SUPERFRAME, LEAD_IN = 4 * 362, 12
+"""With the default options: the samples of a superframe, and the superframes before the frames."""
 
 
 def sent(count, **options):
@@ -58,7 +58,7 @@ def demodulated(gdmux, samples):
         (2, {"users": 255, "guard": 32, "interval": 2, "modulation": "qpsk"}),
     ],
 )
-def test_the_frames_may_end_anywhere_in_a_block_whatever_follows(count, options):
+def test_the_frames_may_end_anywhere_in_a_superframe_whatever_follows(count, options):
     users, samples = sent(count, **options)
     noise = np.random.default_rng(0).normal(0, 0.01, (6000, 2)) @ [1, 1j]
     frames, warnings = heard([samples], **options)
@@ -81,7 +81,7 @@ def test_a_gap_is_counted_and_the_frames_before_it_are_doubtful(gdmux):
 
 def test_wrong_frames_within_a_lock_are_marked(gdmux):
     users, samples = sent(640)
-    report, frames, flags = demodulated(gdmux, np.delete(samples, (LEAD_IN + 4) * BLOCK + 400))
+    report, frames, flags = demodulated(gdmux, np.delete(samples, (LEAD_IN + 4) * SUPERFRAME + 400))
     is_wrong = (frames != users).any(axis=1)
     (flagged,) = np.nonzero(flags[:, 0])
     assert report["locks"] == 1
@@ -103,7 +103,7 @@ def test_the_flags_count_corrected_symbols(gdmux):
 
 def test_a_dropout_at_the_end_of_the_lead_in(gdmux):
     users, samples = sent(640)
-    samples[LEAD_IN * BLOCK - 700 :][:2000] = 0
+    samples[LEAD_IN * SUPERFRAME - 700 :][:2000] = 0
     report, frames, _ = demodulated(gdmux, samples)
     assert np.array_equal(frames, users[128:])
     (warning,) = report["warnings"]
@@ -114,9 +114,12 @@ def test_a_dropout_at_the_end_of_the_lead_in(gdmux):
 @pytest.mark.parametrize(
     ("second", "warning"),
     [
-        (np.s_[LEAD_IN * BLOCK :], "the lock came after the lead-in"),
-        (np.s_[: (LEAD_IN - 1) * BLOCK + 900], "1 transmission gave a lead-in, and then no frames"),
-        (np.s_[: (LEAD_IN + 2) * BLOCK], "the lock was lost 1 time"),
+        (np.s_[LEAD_IN * SUPERFRAME :], "the lock came after the lead-in"),
+        (
+            np.s_[: (LEAD_IN - 1) * SUPERFRAME + 900],
+            "1 transmission gave a lead-in, and then no frames",
+        ),
+        (np.s_[: (LEAD_IN + 2) * SUPERFRAME], "the lock was lost 1 time"),
     ],
 )
 @pytest.mark.parametrize("is_last", [False, True])

@@ -62,12 +62,14 @@ def _derive_modem(values: dict[str, Any]) -> dict[str, Any]:
 
 def _derive_line(values: dict[str, Any]) -> dict[str, Any]:
     derived = derive_scheme(values) | _channel(values)
-    blocks = framing.Framing(derived["modem"], derived["scheme"].line_width, values["interval"])
+    superframes = framing.Framing(
+        derived["modem"], derived["scheme"].line_width, values["interval"]
+    )
     wanted = values["soft"], values["patterns"]
     chase = chase_of(derived["scheme"], derived["modem"], *wanted, derived["limit"])
     # Without soft decisions, neither option is a parameter of the core.
     soft = {"soft": True, "patterns": chase.patterns} if chase else {"soft": None}
-    return derived | soft | {"framing": blocks, "chase": chase}
+    return derived | soft | {"framing": superframes, "chase": chase}
 
 
 def _station(core: Callable[..., Core], *more: str) -> Callable[[Options], Core]:

@@ -82,13 +82,13 @@ class Synchronising:
 
 
 def past_two_markers(options: Options) -> int:
-    """The second block is negated, and the third is not."""
-    return affordable(2 * options.waveform.block_symbols, SAMPLES_A_SYMBOL * options.fold)
+    """The second superframe is negated, and the third is not."""
+    return affordable(2 * options.waveform.superframe_symbols, SAMPLES_A_SYMBOL * options.fold)
 
 
 def _to_work(waveform: Waveform) -> int:
     """The symbols of a signal on which the demodulator locks."""
-    return _SETTLING + waveform.block_symbols + _WORKING
+    return _SETTLING + waveform.superframe_symbols + _WORKING
 
 
 def through_two_locks(options: Options) -> int:
@@ -98,7 +98,7 @@ def through_two_locks(options: Options) -> int:
 
 def _signal(waveform: Waveform, length: int, swapped: bool, rng: Generator) -> Array:
     """At the limits of all that the demodulator must stand, and with its first marker early."""
-    delay = SAMPLES_A_SYMBOL * (-_SETTLING % waveform.block_symbols) + rng.uniform(0, 4)
+    delay = SAMPLES_A_SYMBOL * (-_SETTLING % waveform.superframe_symbols) + rng.uniform(0, 4)
     points = random_points(waveform, int(1.01 * (delay + length)) // SAMPLES_A_SYMBOL + 16, rng)
     impairments = replace(Impairments.worst(rng), delay=delay, swapped=swapped)
     return impairments.apply(Shaper(waveform).feed(points), 0.07, rng)[:length]

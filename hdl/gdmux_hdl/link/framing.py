@@ -32,7 +32,7 @@ def _scrambling(m: Module, framing: Framing, step: Value, restart: Value) -> Val
 
 
 class Framer(Engine):
-    """A gearbox that sends the marker before the first frame of each block."""
+    """A gearbox that sends the marker before the first frame of each superframe."""
 
     def __init__(self, framing: Framing) -> None:
         self._framing = framing
@@ -48,10 +48,10 @@ class Framer(Engine):
         frame_ends = ~marking & (slot == framing.frame_symbols - 1)
         frame = counter(m, framing.interval, step & frame_ends, "frame")
         with m.If(step):
-            block_ends = frame_ends & (frame == framing.interval - 1)
+            superframe_ends = frame_ends & (frame == framing.interval - 1)
             m.d.sync += [
                 wanted.eq(frame_ends),
-                marking.eq(block_ends | marking & (place != MARKER_SYMBOLS - 1)),
+                marking.eq(superframe_ends | marking & (place != MARKER_SYMBOLS - 1)),
             ]
 
         marker = register(m, lookup(place, framing.marker), "marker")
@@ -129,7 +129,7 @@ class Deframer(Engine):
         valid = delay_valid(m, self.i.valid, 4)
         label = delay(m, hard, 4, "label")
 
-        position = Signal(range(framing.block_symbols))
+        position = Signal(range(framing.superframe_symbols))
         slot = Signal(range(max(framing.frame_symbols, 2)))
         misses = Signal(range(MISSES_TO_UNLOCK + 1))
         in_data, due = Signal(name="in_data"), Signal(name="due")
@@ -144,7 +144,7 @@ class Deframer(Engine):
                 position.eq(position + 1),
                 slot.eq(Mux(frame_ends, 0, slot + 1)),
                 in_data.eq(in_data & (position != framing.data_symbols - 1)),
-                due.eq(self.locked & (position == framing.block_symbols - 2)),
+                due.eq(self.locked & (position == framing.superframe_symbols - 2)),
             ]
         with m.If(restart):
             good = acquired | plausible

@@ -20,7 +20,7 @@ class PilotSchedule(wiring.Component):
     """
 
     def __init__(self, waveform: Waveform) -> None:
-        self._length = waveform.framing.block_symbols
+        self._length = waveform.framing.superframe_symbols
         outputs = dict.fromkeys(("pilot", "known", "bit", "ends"), Out(1))
         super().__init__({"step": In(1), "restart": In(1), **outputs})
 

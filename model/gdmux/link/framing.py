@@ -1,4 +1,4 @@
-"""Frame synchronisation: a marker before each block of frames, and a scrambler over the block."""
+"""Frame synchronisation: a *superframe* is a marker, and the scrambled frames up to the next."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Tracked(NamedTuple):
 
 @dataclass(frozen=True)
 class Framing:
-    """Blocks of `interval` frames of `line_width` bits."""
+    """Superframes of `interval` frames of `line_width` bits."""
 
     modem: Modem
     line_width: int
@@ -55,7 +55,7 @@ class Framing:
         return self.interval * self.frame_symbols
 
     @property
-    def block_symbols(self) -> int:
+    def superframe_symbols(self) -> int:
         return MARKER_SYMBOLS + self.data_symbols
 
     @property
@@ -78,7 +78,7 @@ class Framing:
 
     @cached_property
     def scrambling(self) -> Array:
-        """What is added to each label of a block's frames."""
+        """What is added to each label of a superframe's frames."""
         bits = self.scrambler.words(self.scrambler_start, self.data_symbols)
         return from_bits(bits, [self.modem.bits])[:, 0]
 
@@ -117,7 +117,7 @@ class Tracking(NamedTuple):
     """For each label."""
 
     position: Array
-    """Among its block's frames, or −1."""
+    """Among its superframe's frames, or −1."""
     clean: Array
     """Whether the marker before it was."""
     locked: Array
@@ -148,7 +148,7 @@ class MarkerTracker:
         result = Tracking(np.full(count, -1), np.zeros(count, bool), np.zeros(count, bool))
         start = 0
         while start < count:
-            due = start + framing.block_symbols - self._position - 1 if self._locked else count
+            due = start + framing.superframe_symbols - self._position - 1 if self._locked else count
             # Data cannot steal the lock while markers keep coming where they should.
             next_found = np.searchsorted(found, start)
             searches = next_found < len(found) and (self._misses or not self._locked)

@@ -27,8 +27,8 @@ def random_points(waveform: Waveform, count: int, rng: "np.random.Generator") ->
     """Markers, and any points between them."""
     framing = waveform.framing
     labels = rng.integers(0, 2**waveform.modem.bits, count)
-    (marking,) = np.nonzero(np.arange(count) % framing.block_symbols < len(framing.marker))
-    labels[marking] = np.take(framing.marker, marking % framing.block_symbols)
+    (marking,) = np.nonzero(np.arange(count) % framing.superframe_symbols < len(framing.marker))
+    labels[marking] = np.take(framing.marker, marking % framing.superframe_symbols)
     return waveform.modem.fixed_points[labels]
 
 

@@ -65,13 +65,13 @@ class Waveform:
 
     @property
     def pilots(self) -> int:
-        """In each block."""
-        return (self.framing.block_symbols - 1) // PILOT_SPACING
+        """In each superframe."""
+        return (self.framing.superframe_symbols - 1) // PILOT_SPACING
 
     @property
-    def block_symbols(self) -> int:
+    def superframe_symbols(self) -> int:
         """On the air, with the pilots."""
-        return self.framing.block_symbols + self.pilots
+        return self.framing.superframe_symbols + self.pilots
 
     @property
     def marker_point(self) -> complex:
@@ -86,13 +86,15 @@ class Waveform:
     def symbols(self, points: Array, start: int = 0) -> tuple[Array, Array]:
         """The symbols for rows of I and Q that follow `start` earlier ones, and which are pilots.
 
-        Every other block is negated, so that users who stand still put no line at the carrier,
+        Every other superframe is negated, so that users who stand still put no line at the carrier,
         where a receiver would take it for DC.
         """
-        block, position = np.divmod(start + np.arange(len(points)), self.framing.block_symbols)
+        superframe, position = np.divmod(
+            start + np.arange(len(points)), self.framing.superframe_symbols
+        )
         (at,) = np.nonzero((position % PILOT_SPACING == 0) & (position > 0))
         bits = np.take(MARKER_BITS, position[at] % MARKER_SYMBOLS)
         pilot = np.array([self.pilot_point.real, self.pilot_point.imag], int)
         symbols = np.insert(points, at, np.outer(1 - 2 * bits, pilot), axis=0)
-        signs = 1 - 2 * (np.insert(block, at, block[at]) % 2)
+        signs = 1 - 2 * (np.insert(superframe, at, superframe[at]) % 2)
         return symbols * signs[:, None], np.insert(np.zeros(len(points), bool), at, True)

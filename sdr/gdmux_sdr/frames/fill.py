@@ -1,7 +1,7 @@
 """Fill: what stands between the markers where there are no frames, before and after a signal.
 
 It is a fixed sequence of labels, which starts at a frame's boundary. Its first labels, the *fill
-word*, say that there are no more frames in the block in which the word ends.
+word*, say that there are no more frames in the superframe in which the word ends.
 """
 
 from math import comb
@@ -25,18 +25,18 @@ class Fill:
         if framing.data_symbols < SHORTEST_WORD:
             least = -(-SHORTEST_WORD // framing.frame_symbols)
             raise InputError(
-                f"a block needs {SHORTEST_WORD} symbols between its markers, to tell fill from "
-                f"frames; give --interval {least} or more"
+                f"a superframe needs {SHORTEST_WORD} symbols between its markers, to tell fill "
+                f"from frames; give --interval {least} or more"
             )
         lfsr = Lfsr(23, 5, framing.modem.bits)
         bits = lfsr.words(lfsr.seeded("fill"), framing.data_symbols)
-        self.block = from_bits(bits, [framing.modem.bits])[:, 0]
-        """A whole block of it."""
-        self.word = self.block[:LONGEST_WORD]
+        self.superframe = from_bits(bits, [framing.modem.bits])[:, 0]
+        """A whole superframe of it."""
+        self.word = self.superframe[:LONGEST_WORD]
         self._size, self._bits = framing.frame_symbols, framing.modem.bits
         self.frames = -(-len(self.word) // self._size)
         """Those that the word touches."""
-        self.rows = self.block.reshape(-1, self._size)[: self.frames]
+        self.rows = self.superframe.reshape(-1, self._size)[: self.frames]
         """Its start, as those frames."""
         chances = np.cumsum(
             [comb(len(self.word), k) / 2 ** len(self.word) for k in range(SHORTEST_WORD)]

@@ -13,7 +13,7 @@ from gdmux.radio.units import carrier, snr
 from gdmux.radio.waveform import Waveform
 
 from ..frontend.rates import SignalRates
-from .sending import LEAD_IN_BLOCKS
+from .sending import LEAD_IN_SUPERFRAMES
 
 _SURE_MARKER_ERRORS = 2
 _MOST_SPACINGS, _MOST_MOMENTS, _MOST_POINTS = 64, 4096, 4000
@@ -81,14 +81,14 @@ class Observations:
         is_regular = spacing == self._last_spacing and not is_locked
         self._in_a_row = self._in_a_row + 1 if is_regular else 0
         # The first two markers only set the spacing.
-        if self._in_a_row + 2 >= LEAD_IN_BLOCKS:
+        if self._in_a_row + 2 >= LEAD_IN_SUPERFRAMES:
             self._unlocked_at = at
-            self._missed_before |= spacing % self.waveform.block_symbols != 0
+            self._missed_before |= spacing % self.waveform.superframe_symbols != 0
         self._last_marker, self._last_spacing = at, spacing
 
     def _add_lock(self, at: int) -> None:
         """A lock that is only slow to come has missed no signal."""
-        slowest = LEAD_IN_BLOCKS * self.waveform.block_symbols
+        slowest = LEAD_IN_SUPERFRAMES * self.waveform.superframe_symbols
         self._missed_before |= self._unlocked_at is not None and at - self._unlocked_at > slowest
         self._unlocked_at, self.locks = None, self.locks + 1
 

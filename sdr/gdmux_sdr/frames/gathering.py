@@ -13,13 +13,13 @@ from .fill import Fill
 
 
 class Gathered(NamedTuple):
-    """Frames, as they were on the air. Those of one lock start with a block."""
+    """Frames, as they were on the air. Those of one lock start with a superframe."""
 
     points: Array
     """[frame, slot, axis]"""
     labels: Array
     number: Array
-    """Within its block."""
+    """Within its superframe."""
     sample: Array
     """With which its last point came."""
     gap: Array
@@ -28,7 +28,7 @@ class Gathered(NamedTuple):
     """Whether the fill word starts with it."""
     is_fill: Array
     is_doubtful: Array
-    """Whether its block lacks a clean marker before it, or else a clean marker or fill after."""
+    """Whether its superframe lacks a clean marker before it, or both that and fill after it."""
 
     def rows(self, which: Array | slice) -> "Gathered":
         return Gathered(*(column[which] for column in self))
@@ -48,12 +48,12 @@ class _Begun(NamedTuple):
 
 
 class Gatherer:
-    """Holds a block back until what follows it has shown whether to doubt it."""
+    """Holds a superframe back until what follows it has shown whether to doubt it."""
 
     def __init__(self, waveform: Waveform) -> None:
         self._framing = framing = waveform.framing
         self._tracker, self._fill = MarkerTracker(framing), Fill(framing)
-        self._block_samples = SAMPLES_A_SYMBOL * waveform.block_symbols
+        self._superframe_samples = SAMPLES_A_SYMBOL * waveform.superframe_symbols
         self._recent = np.zeros((framing.frame_symbols, 2), np.int16)
         self._recent_held = np.zeros(framing.frame_symbols, bool)
         self._locked_for = self._unlocked_for = self._now = 0
@@ -119,17 +119,19 @@ class Gatherer:
             return number
         last_sample, last_number = self._last or (sample[0], number[0] - 1)
         steps, interval = np.diff(number, prepend=last_number), self._framing.interval
-        blocks = np.diff(sample, prepend=last_sample) / self._block_samples - steps / interval
-        return (np.rint(blocks).astype(int) * interval + steps - 1).clip(0) * (number == 0)
+        superframes = (
+            np.diff(sample, prepend=last_sample) / self._superframe_samples - steps / interval
+        )
+        return (np.rint(superframes).astype(int) * interval + steps - 1).clip(0) * (number == 0)
 
     def _marked(self, begun: _Begun) -> Gathered:
         gap, is_first = self._gaps(begun.number, begun.sample), begun.number == 0
-        block = np.cumsum(is_first) - 1
-        is_word, is_fill = np.zeros((2, len(block)), bool)
+        superframe = np.cumsum(is_first) - 1
+        is_word, is_fill = np.zeros((2, len(superframe)), bool)
         is_closed = np.append((begun.is_clean & (gap == 0))[is_first][1:], False)
         for start in self._fill.starts(begun.labels).tolist():
-            last_block = block[start + self._fill.frames - 1]
-            is_fill[start : np.searchsorted(block, last_block, "right")] = True
-            is_word[start] = is_closed[block[start]] = True
-        is_doubtful = ~(begun.is_clean & is_closed[block])
+            last_superframe = superframe[start + self._fill.frames - 1]
+            is_fill[start : np.searchsorted(superframe, last_superframe, "right")] = True
+            is_word[start] = is_closed[superframe[start]] = True
+        is_doubtful = ~(begun.is_clean & is_closed[superframe])
         return Gathered(*begun[:4], gap, is_word, is_fill, is_doubtful)

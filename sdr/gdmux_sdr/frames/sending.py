@@ -15,15 +15,15 @@ from gdmux.words import to_bits
 
 from .fill import Fill
 
-LEAD_IN_BLOCKS, LEAD_IN_SYMBOLS = 4, 4096
+LEAD_IN_SUPERFRAMES, LEAD_IN_SYMBOLS = 4, 4096
 """At least so many of each: the first to lock in, and the second for the loops to narrow."""
 
 _SILENCE = 16
 _PIECE = 1 << 15
 
 
-def lead_in_blocks(framing: Framing) -> int:
-    return max(LEAD_IN_BLOCKS, -(-LEAD_IN_SYMBOLS // framing.block_symbols))
+def lead_in_superframes(framing: Framing) -> int:
+    return max(LEAD_IN_SUPERFRAMES, -(-LEAD_IN_SYMBOLS // framing.superframe_symbols))
 
 
 def _scrambled(frames: Iterable[Array], scheme: Scheme, framing: Framing) -> Iterator[Array]:
@@ -70,7 +70,7 @@ def modulated(frames: Iterable[Array], scheme: Scheme, waveform: Waveform) -> It
     """Complex samples, four a symbol, at a full scale of 1."""
     framing, fill = waveform.framing, Fill(waveform.framing)
     labels = _unlike_fill(_scrambled(frames, scheme, framing), fill)
-    data = chain([fill.block] * lead_in_blocks(framing), labels, [fill.word])
+    data = chain([fill.superframe] * lead_in_superframes(framing), labels, [fill.word])
     return (
         (rows.astype(np.float32) / 2 ** (SAMPLE_BITS - 1)).view(np.complex64)[:, 0]
         for rows in _samples(data, waveform)

@@ -11,7 +11,7 @@ import numpy as np
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 
 from .gathering import Gathered
-from .sending import lead_in_blocks
+from .sending import lead_in_superframes
 
 
 class Part(Enum):
@@ -43,8 +43,11 @@ class Stretch(NamedTuple):
 
 class TransmissionTimeline:
     def __init__(self, waveform: Waveform) -> None:
-        self._interval, self._lead_in = waveform.framing.interval, lead_in_blocks(waveform.framing)
-        self._block_samples = SAMPLES_A_SYMBOL * waveform.block_symbols
+        self._interval, self._lead_in = (
+            waveform.framing.interval,
+            lead_in_superframes(waveform.framing),
+        )
+        self._superframe_samples = SAMPLES_A_SYMBOL * waveform.superframe_symbols
         self.current: Transmission | None = None
         self.missed = 0
         """Frames that are known to have gone by between two locks."""
@@ -68,7 +71,7 @@ class TransmissionTimeline:
             sample, gap, missed = int(rows.sample[0]), int(rows.gap[0]), 0
             has_frames = not rows.is_fill[0] and not self._is_silence(gap, rows.is_doubtful[0])
             if rows.is_word[0]:
-                self._at_word(sample, gap, starts_block=rows.number[0] == 0)
+                self._at_word(sample, gap, starts_superframe=rows.number[0] == 0)
             elif has_frames:
                 missed = self._at_frames(sample, gap)
             assert self.current
@@ -79,24 +82,24 @@ class TransmissionTimeline:
         """The lock outlasts a tail by a while, but no clean marker bears out what it then gives."""
         return bool(self.current and self.current.part is Part.TAIL and not gap and is_doubtful)
 
-    def _blocks_into(self, transmission: Transmission, sample: int) -> int:
-        """At least: a lock begins with the second block at the earliest."""
-        return 1 + round((sample - transmission.start) / self._block_samples)
+    def _superframes_into(self, transmission: Transmission, sample: int) -> int:
+        """At least: a lock begins with the second superframe at the earliest."""
+        return 1 + round((sample - transmission.start) / self._superframe_samples)
 
     def _begin(self, sample: int, has_lead_in: bool) -> Transmission:
         self.bare_lead_ins += bool(self.current and self.current.part is Part.LEAD_IN)
-        began_earlier = not has_lead_in and sample < self._lead_in * self._block_samples
+        began_earlier = not has_lead_in and sample < self._lead_in * self._superframe_samples
         self.current = Transmission(sample, has_lead_in, began_earlier)
         return self.current
 
-    def _at_word(self, sample: int, gap: int, starts_block: bool) -> None:
+    def _at_word(self, sample: int, gap: int, starts_superframe: bool) -> None:
         if not (it := self.current) or (gap and it.part is Part.TAIL):
             self._begin(sample, has_lead_in=True)
             return
-        may_lead_in = it.has_lead_in and self._blocks_into(it, sample) < self._lead_in
-        if it.part is Part.FRAMES or not starts_block:
+        may_lead_in = it.has_lead_in and self._superframes_into(it, sample) < self._lead_in
+        if it.part is Part.FRAMES or not starts_superframe:
             self.breaks += gap > 0
-            # After a gap, the "frames" may have been a lead-in's block that had lost its word.
+            # After a gap, the "frames" may have been a lead-in's superframe that had lost its word.
             it.part = Part.LEAD_IN if gap and may_lead_in else Part.TAIL
         elif may_lead_in:
             self.false_tails += it.part is Part.TAIL
@@ -116,7 +119,7 @@ class TransmissionTimeline:
             self.breaks, missed = self.breaks + 1, gap
         elif gap:
             # Some of the gap may have been lead-in, but not more than there is of that.
-            beyond = self._blocks_into(it, sample) - self._lead_in
+            beyond = self._superframes_into(it, sample) - self._lead_in
             missed = max(beyond, 0) * self._interval
             self.after_lead_ins += gap
         it.part = Part.FRAMES

@@ -13,7 +13,7 @@ from ..frontend.rates import SignalRates
 from ..frontend.spectrum import SIZE, Spectrum
 
 _LINK_FLAGS = "--modulation, --interval and the scheme's options"
-_LEAST_BLOCKS = 2
+_LEAST_SUPERFRAMES = 2
 _MIRRORED_SHARE = 0.8
 
 
@@ -47,7 +47,7 @@ def _symbol_rate(spectrum: Spectrum, width: float) -> float | None:
 
 
 def _of_markers(findings: Observations) -> str | None:
-    expected = findings.waveform.block_symbols
+    expected = findings.waveform.superframe_symbols
     spacing, count = (findings.spacings.most_common(1) or [(0, 0)])[0]
     if count < 2:
         return None
@@ -111,7 +111,7 @@ def why_no_frames(reception: Reception) -> str:
         return "it is silent: all its samples are the same"
     if reception.timeline.current:
         return "it holds only the lead-in or the tail of a signal"
-    least = _LEAST_BLOCKS * findings.waveform.block_symbols
+    least = _LEAST_SUPERFRAMES * findings.waveform.superframe_symbols
     too_short = f"it lasts {findings.symbols} symbols, and a lock takes up to {least} and more"
     return (
         _of_markers(findings)

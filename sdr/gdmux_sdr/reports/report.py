@@ -41,7 +41,7 @@ def losses(reception: Reception) -> Iterator[str]:
     if timeline.false_tails:
         yield (
             f"the fill word came {counted(timeline.false_tails, 'time')} among the frames; those "
-            "after it in its block are missing, or those before it are a damaged lead-in"
+            "after it in its superframe are missing, or those before it are a damaged lead-in"
         )
     if reception.findings.missed_a_signal:
         yield MISSED_SIGNAL
@@ -66,7 +66,7 @@ def doubts(reception: Reception) -> Iterator[str]:
     if found.doubtful:
         yield (
             f"{counted(found.doubtful, 'frame')} may be wrong with no flag, as a marker next to "
-            "their block was damaged or missing"
+            "their superframe was damaged or missing"
         )
 
 

@@ -71,7 +71,7 @@ class LockDetector:
 
 
 def start(waveform: Waveform) -> LockDetector:
-    most, length = most_errors(waveform), waveform.framing.block_symbols
+    most, length = most_errors(waveform), waveform.framing.superframe_symbols
     return record(LockDetector(most, length, tolerances(waveform), most + 1))
 
 
