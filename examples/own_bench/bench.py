@@ -29,7 +29,8 @@ async def matches_the_golden_model(dut):
     dut.rst.value = 0
 
     golden = Golden("mux", users=5)
-    scoreboard = Scoreboard(golden)
+    # Deferred, a mismatch is raised a little later, with the mistake that explains all the answers.
+    scoreboard = Scoreboard(golden, defer=True)
     for packet in scoreboard.send(golden.random_frames(100)):
         await source.send(packet.tdata)
     while scoreboard.pending:

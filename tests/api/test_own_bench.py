@@ -19,7 +19,7 @@ from support import ROOT, needs_icarus, shell
     ("old", "new", "status", "text"),
     [
         ("", "", 0, "all 100 words match"),
-        ("4'd10", "4'd11", 1, "tdata: expected"),
+        ("4'd10", "4'd11", 1, "diagnosis: user 3's carrier in V1 is α⁷, and should be α⁹"),
         pytest.param(
             "if (s_axis_tready) begin",
             "begin",

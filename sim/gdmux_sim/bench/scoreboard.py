@@ -1,6 +1,7 @@
 """Holds a user's own hardware against the golden model, in the user's own bench."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -9,7 +10,11 @@ from gdmux import GdmuxError, InputError
 from gdmux.beats import Beat
 from gdmux_hdl.catalog.behaviour import answer, has_status
 
+from ..diagnosis.answers import frame_model
+from ..diagnosis.finding import examine
 from ..vectors.golden import Golden
+
+_DEFERRED_FRAMES = 32
 
 
 class Packet(NamedTuple):
@@ -30,6 +35,8 @@ class Scoreboard:
 
     Its checks raise `GdmuxError`, which fails a cocotb test. With `flags=False` it compares data
     alone, for hardware that lacks the core's `tlast` or `tuser`. After a reset, make a new one.
+    With `defer=True`, a wrong word raises only 32 frames later, or in `finish`, so that there are
+    enough answers from which to name the mistake.
 
     >>> board = Scoreboard(Golden("mux", users=5))
     >>> board.send([0, 1, 1, 0, 1])
@@ -39,12 +46,17 @@ class Scoreboard:
     1
     """
 
-    def __init__(self, golden: Golden, *, flags: bool = True) -> None:
-        self._golden, self._flags = golden, flags
+    def __init__(self, golden: Golden, *, flags: bool = True, defer: bool = False) -> None:
+        self._golden, self._flags, self._defer = golden, flags, defer
         self._sent: list[Beat] = []
         self._expected: list[Beat] = []
-        self._compared = 0
+        self._seen: list[int] = []
+        self._deferred = 0
         self._failure: str | None = None
+
+    @property
+    def _compared(self) -> int:
+        return len(self._seen)
 
     @property
     def pending(self) -> int:
@@ -58,8 +70,8 @@ class Scoreboard:
         """
         golden = self._golden
         port, beats = golden._port("i"), golden._beats(frames, erased)
+        self._sent += beats
         if golden._entry.stateful:
-            self._sent += beats
             self._expected = answer(golden._chain, self._sent)
         else:
             self._expected += answer(golden._chain, beats)
@@ -103,21 +115,43 @@ class Scoreboard:
             if seen is None:
                 raise InputError(f"this core has a {signal}: give it, or use flags=False")
             if int(seen) != want:
-                self._fail(
+                cause = (
                     f"mismatch in word {self._compared}: {signal}: "
                     f"expected {want:#x}, seen {int(seen):#x}"
                 )
-        self._compared += 1
+                if not self._defer:
+                    # The rest of its frame has not come yet, and is taken to be right.
+                    rest = self._expected[self._compared + 1 :]
+                    rest = rest[: -(self._compared + 1) % output.o.beats_per_frame]
+                    words = [*self._seen, int(data), *(beat.data for beat in rest)]
+                    self._fail(cause + self._report(words, whole=not rest))
+                self._failure = self._failure or cause
+        self._seen.append(int(data))
+        self._deferred += self._failure is not None
+        if self._defer and self._deferred > _DEFERRED_FRAMES * output.o.beats_per_frame:
+            self.finish()
 
     def finish(self) -> int:
         """The number of words compared. Raises if any was wrong or is missing, or none came."""
         if self._failure:
-            raise GdmuxError(self._failure)
+            raise GdmuxError(self._failure + (self._report(self._seen) if self._defer else ""))
         if self.pending:
             raise GdmuxError(f"only {self._compared} of {len(self._expected)} words came out")
         if not self._compared:
             raise GdmuxError("nothing was compared")
         return self._compared
+
+    def _report(self, words: list[int], whole: bool = True) -> str:
+        """What is wrong with these words, in the paper's terms."""
+        golden = self._golden
+        if not frame_model(golden._entry, golden._options):
+            return ""
+        inputs = golden._port("i").frames_of(self._sent)
+        if not (
+            finding := examine(golden._entry, golden._options, golden._port("o"), inputs, words)
+        ):
+            return ""
+        return (finding if whole else replace(finding, diagnosis=None)).report
 
     def _fail(self, cause: str) -> None:
         self._failure = self._failure or cause

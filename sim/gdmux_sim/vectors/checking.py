@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import repeat
+from itertools import islice, repeat
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 from gdmux import InputError
-from gdmux.beats import Port
+from gdmux.beats import Beat, Port
 from gdmux.errors import require_choice, require_range
 from gdmux.formats.source import Source
 from gdmux.options import with_plain_numbers
@@ -25,11 +25,15 @@ from ..captures.readers import (
     Capture,
     Seen,
     Wanted,
+    Word,
     read_capture,
 )
+from ..diagnosis.answers import frame_model
+from ..diagnosis.finding import Finding, examine
 from .sets import VectorSet
 
 MAX_KEPT_LINES = 1000
+MAX_EXAMINED_WORDS = 1 << 18
 
 
 class SkippedLine(NamedTuple):
@@ -56,7 +60,7 @@ class Checked:
     failure: str | None
     """All of that in a sentence, with the diagnosis."""
     diagnosis: str | None
-    """One cause of every difference, such as a shift or a reversed order of bits."""
+    """One cause of every difference, such as a shift, a reversed order or a wrong carrier."""
     format: str
     """list, log, table, vcd, ila, signaltap, saleae, sigrok, mif, coe or questa."""
     signals: dict[str, str]
@@ -66,6 +70,8 @@ class Checked:
     skipped: tuple[SkippedLine, ...]
     """The first thousand lines that held no word."""
     skipped_lines: int
+    counterexample: dict[str, list[int | None]] | None = None
+    """The first wrong frame: its `input`, and the values `expected` and `seen`."""
 
     def __bool__(self) -> bool:
         return self.passed
@@ -92,6 +98,13 @@ def _with_names(wanted: Wanted, given: dict[str, str | None]) -> Wanted:
     return replace(wanted, names=names)
 
 
+def _noting(words: Iterator[Seen], kept: list[Word]) -> Iterator[Seen]:
+    for seen in islice(words, MAX_EXAMINED_WORDS):
+        kept.append(seen[1])
+        yield seen
+    yield from words
+
+
 class _Check:
     """One file against one of the set's streams."""
 
@@ -107,11 +120,45 @@ class _Check:
             else:
                 self._left_out += 1
 
+    def _examined(self, words: list[Word]) -> Finding | None:
+        """The captured words beside the set's inputs. A word with an X is unknown throughout."""
+        vectors, i, o = self._vectors, self._vectors.port("input"), self._vectors.port("expected")
+        if not frame_model(vectors.entry, vectors.options):
+            return None
+        pairs = zip(vectors.words("input"), vectors.words("input", flags=True), strict=False)
+        frames = len(words) // o.beats_per_frame
+        try:
+            beats = [Beat.with_flags(*pair) for pair in islice(pairs, frames * i.beats_per_frame)]
+        except (InputError, OSError):
+            # The verdict needs only the expected words.
+            return None
+        if not beats or len(beats) % i.beats_per_frame:
+            return None
+        known = [word if isinstance(word, int) else 0 for word in words]
+        unknown = [0 if isinstance(word, int) else -1 for word in words]
+        return examine(vectors.entry, vectors.options, o, i.frames_of(beats), known, unknown)
+
+    def _explained(self, result: Checked, words: list[Word]) -> Checked:
+        if not (finding := self._examined(words)):
+            return result
+        if result.diagnosis:
+            finding = replace(finding, diagnosis=None)
+        elif finding.diagnosis and len(words) < min(result.captured, self._total):
+            scope = f"in the first {len(words)} words, {finding.diagnosis}"
+            finding = replace(finding, diagnosis=scope)
+        return replace(
+            result,
+            failure=f"{result.failure}{finding.report}",
+            diagnosis=result.diagnosis or finding.diagnosis,
+            counterexample=finding.counterexample,
+        )
+
     def run(self, capture: Capture, of_flags: bool = False) -> Checked:
         vectors, self._left_out = self._vectors, 0
-        seen = read_capture(capture)
+        seen, kept = read_capture(capture), list[Word]()
         if self._offset is not None:
             seen = self._within(seen, self._offset)
+        seen = _noting(seen, kept)
 
         def expected() -> Iterator[tuple[int, int]]:
             flags = vectors.words("expected", flags=True) if capture.flag_mask else repeat(0)
@@ -121,7 +168,7 @@ class _Check:
         port = Port((capture.wanted.width,)) if of_flags else vectors.port("expected")
         found = compare(expected, self._total, seen, capture.flag_mask, port, self._progress)
         verdicts.refuse_if_in_doubt(capture, found, self._total, self._offset or 0)
-        return Checked(
+        result = Checked(
             passed=found.first is None,
             words=self._total,
             captured=found.seen,
@@ -136,6 +183,7 @@ class _Check:
             skipped=(),
             skipped_lines=0,
         )
+        return self._explained(result, kept) if found.differing and not of_flags else result
 
 
 @with_plain_numbers
