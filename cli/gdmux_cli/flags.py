@@ -33,6 +33,19 @@ class Integers(click.ParamType):
             self.fail(f"{value!r} is not a list of whole numbers, like 1,3", param, ctx)
 
 
+def _pairs(ctx: click.Context, param: click.Parameter, texts: Iterable[str]) -> dict[str, str]:
+    """Of NAME=VALUE. As in a simulator, a macro without a value is 1."""
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not equals and param.name != "define":
+            raise click.BadParameter(f"write it as {param.metavar}, not {text!r}")
+        # Several ports make one word.
+        joined = name in pairs and param.name == "port"
+        pairs[name] = f"{pairs[name]},{value}" if joined else value if equals else "1"
+    return pairs
+
+
 def _all(*decorators: Callable[[Any], Any]) -> Callable[[_F], _F]:
     def apply(function: _F) -> _F:
         for decorator in reversed(decorators):
@@ -146,6 +159,33 @@ target_format = click.option(
     "target_format",
     type=click.Choice(KINDS, case_sensitive=False),
     help="The kind of frame file to write. [default: text, unless named .npy or .mat]",
+)
+dut = _all(
+    click.option(
+        "--dut",
+        metavar="FILE",
+        multiple=True,
+        callback=lambda ctx, param, files: files or None,
+        help="Your design in the core's place: .v, .sv, .vhd or FILE.py:Class. May be repeated.",
+    ),
+    click.option("--top", metavar="NAME", help="Its top. [default: what nothing instantiates]"),
+    click.option(
+        "--define",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_pairs,
+        help="A Verilog macro, a VHDL generic or an argument of the class. May be repeated.",
+    ),
+    click.option(
+        "--port",
+        metavar="ROLE=NAME",
+        multiple=True,
+        callback=_pairs,
+        help="Which port is which, as in i=a,b or 'rst=!nreset'. [default: by name, or by width]",
+    ),
+    click.option(
+        "--latency", type=int, metavar="N", help="Insist on this latency. [default: it is found]"
+    ),
 )
 frame_file = _all(
     click.argument("file", type=PATH, default="-"),

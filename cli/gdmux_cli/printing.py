@@ -28,6 +28,11 @@ def report(values: Any, in_json: bool, text: str) -> None:
     click.echo(as_json(values) if in_json else text + "\n", nl=False)
 
 
+def causes(failure: object = None) -> dict[str, Any]:
+    """The JSON keys that say what is wrong with a design. They are null if nothing says so."""
+    return {key: getattr(failure, key, None) for key in ("counterexample", "diagnosis")}
+
+
 @contextmanager
 def verdict(in_json: bool) -> Iterator[None]:
     """A check that fails still prints its JSON report."""
@@ -35,7 +40,7 @@ def verdict(in_json: bool) -> Iterator[None]:
         yield
     except GdmuxError as error:
         if in_json and not isinstance(error, InputError | MissingToolError):
-            report({"passed": False, "failure": str(error)}, True, "")
+            report({"passed": False, "failure": str(error)} | causes(error), True, "")
         raise
 
 

@@ -1,5 +1,6 @@
 """`gdmux sim`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from .vectors import input_flag
 
 
 @flags.core_command
+@flags.dut
 @input_flag
 @flags.source_format
 @click.option("-o", "--output", type=flags.PATH, help="With --input: write the answer here.")
@@ -23,7 +25,7 @@ from .vectors import input_flag
 @click.option(
     "--exhaustive/--no-exhaustive",
     default=None,
-    help="Run every input too. [default: if that takes at most 65536 clocks]",
+    help="Run every input too. [default: up to 65536 clocks; with --dut, up to 65536 inputs]",
 )
 @click.option("--waves", is_flag=True, help="Write gdmux_CORE.vcd here.")
 @flags.seed
@@ -49,6 +51,9 @@ def sim(
     """CORE's Verilog against the golden model, on every clock.
 
     With --input, prints what the hardware answered. `gdmux cores` lists the cores.
+
+    With --dut, runs your own design instead, and says what is wrong with it. Exit status: 0 it
+    matches, 1 it does not, 2 that could not be decided.
     """
     from gdmux_sim import simulate
 
@@ -58,7 +63,8 @@ def sim(
     if as_json and target_format and not to_file:
         raise InputError("--json and --to would both write standard output; give --output")
     if file and output and to_file:
-        check_output(output, [Path("/dev/stdin") if str(file) == "-" else file])
+        designs = [Path(re.sub(r"(?<=\.py):\w*$", "", name)) for name in values["dut"] or ()]
+        check_output(output, [Path("/dev/stdin") if str(file) == "-" else file, *designs])
     trace = Path(f"gdmux_{core}.vcd") if waves else None
     if trace:
         printing.note(f"waves: {trace}")
@@ -73,13 +79,20 @@ def sim(
             waves=trace,
             seed=seed,
             simulator=simulator,
+            on_note=printing.note,
             progress=progress,
             **values,
         )
     facts = {"passed": True, "core": core, "simulator": result.simulator, "seed": seed}
+    if result.ports:
+        facts |= {"ports": result.ports, "unchecked": result.unchecked, **printing.causes()}
     if (answer := result.answer) is None:
         facts |= {"latency": result.latency, "cycles": result.cycles, "words": result.words}
         text = f"{result.cycles} clocks and {result.words} output words of {core} match the model"
+        if result.ports:
+            facts["exhaustive"] = result.exhaustive
+            tried = "every input" if result.exhaustive else f"{result.words} output words"
+            text = f"the design matches {core} on {tried}, with latency {result.latency}"
         printing.report(facts, as_json, f"PASS: {text} ({result.simulator})")
         return
     if to_file or not as_json:

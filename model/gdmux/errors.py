@@ -11,6 +11,20 @@ class InputError(GdmuxError, ValueError):
     """A parameter or a file is not acceptable. The command exits with 2."""
 
 
+class MismatchError(GdmuxError):
+    """A design differs from the model: on the frame `counterexample`, if it is a matter of one,
+    and because of `diagnosis`, if one mistake explains all that was seen."""
+
+    def __init__(
+        self,
+        message: str,
+        counterexample: dict[str, list[int | None]] | None = None,
+        diagnosis: str | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.counterexample, self.diagnosis = counterexample, diagnosis
+
+
 class MissingToolError(GdmuxError):
     """An outside program is not installed. The message says what to install."""
 

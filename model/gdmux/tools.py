@@ -2,15 +2,16 @@
 
 import os
 import shutil
+import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
 import platformdirs
 
-from .errors import MissingToolError
+from .errors import InputError, MissingToolError
 
 Progress = Callable[[str, int, int], None]
 """Told what is under way, how much of it is done, and how much there is (0 if unknown)."""
@@ -72,6 +73,28 @@ def require_tool(program: str, purpose: str, package: str) -> str:
         f"{program} is needed {purpose}, but is not on PATH; install it "
         f"(Debian and Ubuntu: apt install {package})"
     )
+
+
+def run_limited(
+    command: Sequence[str | Path], folder: Path, seconds: float | None, **variables: str
+) -> subprocess.CompletedProcess[str]:
+    """Runs a tool in `folder`, and keeps its output. A user's design may make it run for ever."""
+    try:
+        return subprocess.run(
+            command,
+            cwd=folder,
+            env=os.environ | variables,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=seconds,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"the design was still being compiled after the time limit of {seconds} s; "
+            "look for a loop that never ends"
+        ) from None
 
 
 def tail(text: str, lines: int = 15) -> str:

@@ -92,7 +92,7 @@ class _Engine:
                 self._leaving += (step.gives, *step.then)
 
 
-class _Pacer:
+class Pacer:
     """One end's hesitation: at random, and for two clocks at every `every`-th beat."""
 
     def __init__(self, chance: float, every: int, rng: Random) -> None:
@@ -149,8 +149,8 @@ def _with_traffic(segment: Segment, timing: Timing, rng: Random) -> Iterator[Cyc
     caught: Beat | None = None
     traffic, beats = segment.traffic, segment.beats
     every = (not source and traffic.pause_every) or (0, 0)
-    sender = _Pacer(0 if source else traffic.idle, every[0], rng)
-    sink = _Pacer(traffic.stall, every[1], rng)
+    sender = Pacer(0 if source else traffic.idle, every[0], rng)
+    sink = Pacer(traffic.stall, every[1], rng)
     offered, seen = None, False
     # A repeated beat would come out in these clocks, after all is done.
     linger = sum(depths) + 2

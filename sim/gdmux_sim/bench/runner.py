@@ -5,9 +5,12 @@ import pickle
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event, Thread
 
 import find_libpython
 from cocotb_tools import config
@@ -28,6 +31,8 @@ from .cycles import Segment, Timing
 _COCOTB_PREFIXES = "COCOTB_", "GPI_", "PYGPI_"
 _COCOTB_NAMES = "COVERAGE", "COVERAGE_RCFILE", "RANDOM_SEED", "GUI"
 
+_LOG_LINES = 30
+
 
 def _inherited() -> dict[str, str]:
     return {
@@ -37,14 +42,50 @@ def _inherited() -> dict[str, str]:
     }
 
 
+@contextmanager
+def _watched(process: subprocess.Popen[str], patience: float | None) -> Iterator[Event]:
+    """Ends `process` when the block ends early, or if the event is not set often enough."""
+    alive, expired, finished = Event(), Event(), Event()
+
+    def watch() -> None:
+        while alive.wait(patience):
+            alive.clear()
+            if finished.is_set():
+                return
+        expired.set()
+        process.kill()
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        yield alive
+    except BaseException:
+        process.kill()
+        raise
+    finally:
+        finished.set()
+        alive.set()
+    if expired.is_set():
+        raise TimeoutError
+
+
+def keep_waves(folder: Path, waves: Path | None) -> None:
+    if waves and (folder / builds.WAVES).exists():
+        with (folder / builds.WAVES).open("rb") as source, replacing(waves) as target:
+            shutil.copyfileobj(source, target)
+
+
 def run_cocotb(
     command: Sequence[str],
     top: str,
     module: str,
     folder: Path,
     on_line: Callable[[str], None] = lambda line: None,
+    patience: float | None = None,
 ) -> None:
-    """Runs the cocotb tests of `module` in `folder`. The simulator exits 0 whatever they did."""
+    """Runs the cocotb tests of `module` in `folder`. The simulator exits 0 whatever they did.
+
+    It is stopped, with a `TimeoutError`, if it reports no progress for `patience` seconds.
+    """
     if (libpython := find_libpython.find_libpython()) is None:
         raise MissingToolError(
             "cocotb needs Python's shared library; install it "
@@ -63,7 +104,7 @@ def run_cocotb(
         # Otherwise cocotb has pytest rewrite every module that is imported, which takes seconds.
         "COCOTB_REWRITE_ASSERTION_FILES": "",
     }
-    log = []
+    log: deque[str] = deque(maxlen=_LOG_LINES)
     with subprocess.Popen(
         command,
         cwd=folder,
@@ -74,13 +115,17 @@ def run_cocotb(
         text=True,
         errors="replace",
     ) as process:
-        for line in process.stdout or ():
-            on_line(line)
-            log.append(line)
+        with _watched(process, patience) as alive:
+            for line in process.stdout or ():
+                if line.startswith(testbench.PROGRESS):
+                    alive.set()
+                else:
+                    log.append(line)
+                on_line(line)
     tests, failed = get_results(results) if results.exists() else (0, 0)
     if failed or not tests:
         what = f"{failed} of {tests} cocotb tests failed" if failed else "no test ran"
-        raise GdmuxError(f"{what}:\n{tail(''.join(log), 30)}")
+        raise GdmuxError(f"{what}:\n{tail(''.join(log), _LOG_LINES)}")
 
 
 def _ports(design: Design, timing: Timing) -> dict[str, int]:
@@ -117,9 +162,7 @@ def _run_jobs(
             run_cocotb(command, top.name, testbench.__name__, folder, report)
         except GdmuxError as error:
             failure = error
-        if waves and (folder / builds.WAVES).exists():
-            with (folder / builds.WAVES).open("rb") as source, replacing(waves) as target:
-                shutil.copyfileobj(source, target)
+        keep_waves(folder, waves)
         if not (folder / testbench.OUTCOME).exists():
             raise failure or GdmuxError("no test ran")
         outcomes: list[testbench.Outcome] = pickle.loads((folder / testbench.OUTCOME).read_bytes())

@@ -1,7 +1,7 @@
 """`simulate`: a core's Verilog against the golden model."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,19 +11,25 @@ from numpy.typing import ArrayLike
 
 from gdmux import InputError
 from gdmux.algebra.field import Array
+from gdmux.beats import Beat, Port
 from gdmux.errors import require_range
 from gdmux.files import check_output
 from gdmux.formats.frames import Layout, write_frames
 from gdmux.options import with_plain_numbers
 from gdmux.tools import Progress, reporting, silent
+from gdmux_hdl.catalog.entry import Entry
 from gdmux_hdl.catalog.options import Options
 from gdmux_hdl.catalog.table import entry_named
 from gdmux_hdl.verilog import export as verilog
 
+from ..dut.loading import Request, load
 from ..simulators import builds
 from ..vectors.inputs import Inputs, blocks_of, files_of
 from ..vectors.sets import VectorSet
 from . import scenarios
+from .own import runs
+from .own.judging import beats_of
+from .own.running import Session
 from .subject import MAX_FRAMES, Subject
 
 USUAL_FRAMES = 40
@@ -68,6 +74,12 @@ class Simulated:
     """The output beats compared."""
     answer: Answer | None
     """None unless there were `inputs`."""
+    ports: dict[str, str] | None = None
+    """With `dut`, the design's port for each role."""
+    unchecked: tuple[str, ...] = ()
+    """With `dut`, its outputs that have no role, and the core's flags that it lacks."""
+    exhaustive: bool = False
+    """With `dut`, whether every input was tried."""
 
 
 def _options_of(vectors: VectorSet, core: str, values: dict[str, Any]) -> Options:
@@ -89,6 +101,36 @@ def _gathered(blocks: Iterable[Array], what: object) -> Array:
         if (count := count + len(block)) > MAX_FRAMES:
             raise InputError(f"{what} has more than {MAX_FRAMES} frames, the limit here")
     return np.concatenate(kept)
+
+
+def _answer(entry: Entry, options: Options, port: Port, beats: list[Beat], vouches: bool) -> Answer:
+    ends = beats[port.beats_per_frame - 1 :: port.beats_per_frame]
+    return Answer(
+        port.frames_of(beats),
+        np.array([beat.error for beat in ends], bool),
+        np.array([beat.corrected for beat in ends], int) if port.count_bits else None,
+        entry.layout(options, "o"),
+        np.array([beat.trusted for beat in ends], bool) if vouches else None,
+    )
+
+
+def _simulate_own(
+    session: Session, given: Array | None, frames: int, exhaustive: bool | None
+) -> Simulated:
+    dut, roles, answer = session.dut, session.dut.roles, None
+    if session.waves:
+        check_output(session.waves, dut.sources.files)
+    if given is None:
+        record, exhaustive = session.standard(frames, exhaustive)
+    else:
+        # A few frames cannot show the latency or name a mistake, so the usual ones go first.
+        usual = next(runs.standard(dut, frames, session.seed))
+        record = session.run([usual, runs.run_of(dut, "given input", roles.i.beats(given))])
+        beats = beats_of(record.seen[-1], roles.width("o"))
+        answer = _answer(dut.entry, dut.options, roles.o, beats, False)
+    counts = record.latency or 0, record.cycles, sum(map(len, record.seen))
+    reading = roles.described(), dut.uncompared, bool(exhaustive)
+    return Simulated(" and ".join(session.used), *counts, answer, *reading)
 
 
 @with_plain_numbers
@@ -120,12 +162,19 @@ def simulate(
     `waves` is a VCD file to write, `simulator` "icarus" or "verilator", and `options` are the
     core's flags, such as `users=5`. A mismatch raises `GdmuxError`, and bad arguments `InputError`.
 
+    With `dut=`, your own design takes the core's place: a file, a list of files, "FILE.py:Class" or
+    an Amaranth component. `top` and `latency` are as the flags, and `define` and `port` are
+    dictionaries, as in `port={"rst": "!nreset"}`. `on_note` is told which ports were chosen. The
+    error of a mismatch then has a `counterexample` and a `diagnosis`, and whatever is left
+    undecided raises `InputError`.
+
     >>> simulate("mux", users=5, inputs=[[0, 1, 1, 0, 1]]).answer.frames.tolist()
     [[1, 11]]
     """
     if (inputs is not None) + (vectors is not None) + (frames is not None or bool(exhaustive)) > 1:
         raise InputError("give only one of --input, --vectors, and --frames or --exhaustive")
     require_range("the seed", seed, 0, 2**32 - 1)
+    request = Request.taken_from(options)
     entry, chosen = entry_named(core), builds.choose(simulator)
     stored = None if vectors is None else VectorSet.open(Path(vectors))
     settled = _options_of(stored, core, options) if stored else entry.options(options)
@@ -134,6 +183,15 @@ def simulate(
         check_output(trace, files)
     blocks = blocks_of(entry, settled, inputs, erased, source_format)
     given = None if blocks is None else _gathered(blocks, files[0] if files else "the input")
+    count = entry.frames_by_default(settled, USUAL_FRAMES) if frames is None else frames
+    if request.dut is not None:
+        progress("reading the design", 0, 0)
+        own = load(entry, settled, request, simulator)
+        given = stored.input_frames(MAX_FRAMES) if stored else given
+        result = _simulate_own(
+            Session(own, seed, simulator, trace, progress), given, count, exhaustive
+        )
+        return replace(result, answer=None) if stored else result
 
     progress(f"elaborating {core}", 0, 0)
     with reporting(progress):
@@ -142,20 +200,11 @@ def simulate(
     if given is not None:
         beats = exported.i.beats(given)
         outcome = subject.run([scenarios.segment(entry, settled, "given input", beats)])
-        (received,), size = outcome.beats, exported.o.beats_per_frame
-        ends = received[size - 1 :: size]
         vouches = "trusted" in exported.design.outputs
-        answer = Answer(
-            exported.o.frames_of(received),
-            np.array([beat.error for beat in ends], bool),
-            np.array([beat.corrected for beat in ends], int) if exported.o.count_bits else None,
-            entry.layout(settled, "o"),
-            np.array([beat.trusted for beat in ends], bool) if vouches else None,
-        )
+        answer = _answer(entry, settled, exported.o, outcome.beats[0], vouches)
     elif stored:
         outcome = subject.run_vectors(stored)
     else:
-        count = entry.frames_by_default(settled, USUAL_FRAMES) if frames is None else frames
         outcome = subject.run(subject.standard(count, exhaustive))
     words = sum(map(len, outcome.beats))
     return Simulated(chosen, exported.latency, outcome.cycles, words, answer)

@@ -50,7 +50,7 @@ def clocked_instance(design: Design, model: Clocked, inputs: str, outputs: str) 
     return instance(design, signals)
 
 
-def _declared(inputs: dict[str, int], outputs: dict[str, int]) -> str:
+def declared(inputs: dict[str, int], outputs: dict[str, int]) -> str:
     ports = [f"input [{width - 1}:0] {port}" for port, width in inputs.items()]
     return ", ".join(ports + [f"output [{width - 1}:0] {port}" for port, width in outputs.items()])
 
@@ -62,7 +62,7 @@ def _clock_by_clock(design: Design, model: Clocked) -> Design:
     outputs["m_axis_tdata"] = model.o.width + -model.o.width % 8
     text = fill(
         Path(__file__).with_name("clocked.v"),
-        ports=_declared(inputs, outputs),
+        ports=declared(inputs, outputs),
         out_bits=model.o.width,
         instance=clocked_instance(design, model, "s_axis_tdata", "outputs"),
     )
@@ -87,7 +87,7 @@ def streaming(core: Export) -> Design:
     signals["corrected"] = f"m_axis_tuser[{core.o.count_bits}:1]"
     text = fill(
         Path(__file__).with_name("streaming.v"),
-        ports=_declared(inputs, outputs),
+        ports=declared(inputs, outputs),
         latency=core.latency,
         out_bits=core.o.width,
         instance=instance(design, signals),
@@ -100,7 +100,7 @@ def side_by_side(designs: Sequence[Design], name: str) -> Design:
     """Unconnected designs in one top module. Each port has its design's name and _ before it."""
     inputs = {f"{d.name}_{port}": width for d in designs for port, width in d.inputs.items()}
     outputs = {f"{d.name}_{port}": width for d in designs for port, width in d.outputs.items()}
-    lines = [design.text for design in designs] + [f"module {name}({_declared(inputs, outputs)});"]
+    lines = [design.text for design in designs] + [f"module {name}({declared(inputs, outputs)});"]
     for number, design in enumerate(designs):
         signals = {port: f"{design.name}_{port}" for port in design.inputs | design.outputs}
         lines.append(instance(design, signals, f"core{number}"))

@@ -21,6 +21,10 @@ class Verdict:
     result: str
     """One of "proved", "failed" and "not attempted"."""
     detail: str
+    counterexample: dict[str, list[int | None]] | None = None
+    """For a design of your own that fails: an `input`, and the values `expected` and `seen`."""
+    diagnosis: str | None = None
+    """The mistake in it, if one explains all that was seen."""
 
 
 def left_out(reason: str) -> Callable[[], str]:

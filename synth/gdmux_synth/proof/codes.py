@@ -14,9 +14,10 @@ from .algebra import Algebra
 from .claims import Claims, left_out
 from .decoding import Decoding, corrects
 from .definitions import Definitions
-from .prover import Prover
+from .prover import Definition, Prover
 
 _CODECS = ("rs_encoder", "rs_decoder", "bch_encoder", "bch_decoder")
+_ENCODERS = ("rs_encoder", "bch_encoder", "mux")
 _CORRECTS = "corrects all within its reach, and flags the rest"
 _INSTEAD = "compare the core with the model by sim"
 
@@ -60,9 +61,12 @@ def _code_of(entry: Entry, options: Options) -> _Code | None:
     return _Code(code.n, code.k, options.limit, options.gf.m, word)
 
 
-def _encodes(prover: Prover, code: _Code) -> str:
+def defined(entry: Entry, options: Options) -> Definition | None:
+    """Of an encoder or a guarded mux. None for any other core."""
+    if entry.name not in _ENCODERS or (code := _code_of(entry, options)) is None:
+        return None
     no_syndrome = [0] * ((code.n - code.k) * code.width)
-    return prover.equals(lambda _, data: (code.word(data, no_syndrome), []))
+    return lambda _, data: (code.word(data, no_syndrome), [])
 
 
 def _decodes(prover: Prover, code: _Code) -> str:
@@ -74,9 +78,9 @@ def _decodes(prover: Prover, code: _Code) -> str:
 def claims(entry: Entry, options: Options, provers: dict[str, Prover]) -> Claims | None:
     if (code := _code_of(entry, options)) is None:
         return None
-    if entry.name in ("rs_encoder", "bch_encoder", "mux"):
+    if encoding := defined(entry, options):
         return {
-            f"{interface}: equals its definition": partial(_encodes, prover, code)
+            f"{interface}: equals its definition": partial(prover.equals, encoding)
             for interface, prover in provers.items()
         }
     result: Claims = {}

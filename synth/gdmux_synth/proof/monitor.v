@@ -12,6 +12,8 @@ module monitor(
 );
   localparam IN_BEATS = §in_beats, OUT_BEATS = §out_beats;
   localparam CAPACITY = §capacity, PATIENCE = §patience;
+  // Whether a frame is owed from its first beat on, because its answer may end before it does.
+  localparam EARLY = §early;
 
   wire m_axis_tlast;
   wire [§out_user_bits-1:0] m_axis_tuser;
@@ -31,8 +33,9 @@ module monitor(
   always @(posedge clk) begin
     if (takes) in_beat <= in_ends ? 0 : in_beat + 1;
     if (gives) out_beat <= out_ends ? 0 : out_beat + 1;
-    owed <= owed + (takes && in_ends) - (gives && out_ends);
-    waited <= m_axis_tvalid || (owed == 0 && s_axis_tready) ? 0 : waited + 1;
+    owed <= owed + (takes && (EARLY ? in_beat == 0 : in_ends)) - (gives && out_ends);
+    waited <= m_axis_tvalid ||
+              ((owed == 0 || (EARLY && in_beat != 0)) && s_axis_tready) ? 0 : waited + 1;
     stalled <= m_axis_tvalid && !m_axis_tready;
     if (gives && out_ends) delivered <= 1;
     if (rst) {in_beat, out_beat, owed, waited, stalled, delivered} <= 0;

@@ -12,19 +12,28 @@ from gdmux_hdl.verilog.export import export
 from .algebra import Algebra
 from .claims import Claims
 from .definitions import Definitions
-from .prover import Prover
+from .prover import Definition, Prover
 
 DEFINED = tuple(name for name in CORES if hasattr(Definitions, name))
 
 
-def definition(prover: Prover) -> str:
-    name, options = prover.core.entry.name, prover.core.options
+def defined(entry: Entry, options: Options) -> Definition | None:
+    """None if the core is not of this subject."""
+    if entry.name not in DEFINED or options.gf.p != 2 or options.scheme.guard:
+        return None
 
     def expected(algebra: Algebra, frame: list[int]) -> tuple[list[int], list[int]]:
         definitions = Definitions(options, algebra)
-        checks = definitions.demux_checks(frame) if name == "demux" else []
-        return getattr(definitions, name)(frame), checks
+        checks = definitions.demux_checks(frame) if entry.name == "demux" else []
+        return getattr(definitions, entry.name)(frame), checks
 
+    return expected
+
+
+def definition(prover: Prover) -> str:
+    options = prover.core.options
+    expected = defined(prover.core.entry, options)
+    assert expected
     if options.scheme.users > MAX_TRANSFORM_USERS:
         return prover.equals(expected, 2)
     return prover.equals(expected, 3 if options.serial else 12)
@@ -62,7 +71,7 @@ def compiled(prover: Prover) -> str:
 
 
 def claims(entry: Entry, options: Options, provers: dict[str, Prover]) -> Claims | None:
-    if entry.name not in DEFINED or options.gf.p != 2 or options.scheme.guard:
+    if defined(entry, options) is None:
         return None
     result: Claims = {}
     for interface, prover in provers.items():

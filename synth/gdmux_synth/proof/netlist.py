@@ -19,6 +19,10 @@ Values = dict[Net, Any]
 
 _GATES = {"$_AND_": "AB", "$_OR_": "AB", "$_XOR_": "AB", "$_NOT_": "A", "$_MUX_": "ABS"}
 
+UNDEFINED = "undefined "
+"""Starts the name of an input that stands for an X, or for a net that nothing drives."""
+_UNDRIVEN = "the netlist uses a net that nothing drives"
+
 _MEMORY = re.compile(r"^ *reg (\[\d+:\d+\] )?\S+ +\[\d+:\d+\];", re.M)
 
 
@@ -27,6 +31,10 @@ class Logic:
 
     def __init__(self, zero: Any, one: Any) -> None:
         self.zero, self.one = zero, one
+
+    def unknown(self) -> Any:
+        """What a net has that nothing drives."""
+        raise GdmuxError(_UNDRIVEN)
 
     def AND(self, a: Any, b: Any) -> Any:
         return a & b
@@ -69,6 +77,11 @@ class GateLevel:
             script = f"read_verilog design.v; hierarchy -top {top}; {passes}; write_json out.json"
             toolchain.yosys(script, folder)
             module = json.loads((folder / "out.json").read_text())["modules"][top]
+        return cls.of_module(module)
+
+    @classmethod
+    def of_module(cls, module: Any) -> "GateLevel":
+        """From a module in Yosys' JSON."""
         gates, flops = {}, {}
         for cell in module["cells"].values():
             kind, pins = cell["type"], cell["connections"]
@@ -108,19 +121,27 @@ class GateLevel:
         return needed
 
     def free_running(self) -> list[Net]:
-        """The flip-flops that no input can reach, such as the pointer of a delay line in RAM."""
+        """The flip-flops that no input can reach, such as the pointer of a delay line in RAM. Those
+        that only pass on a constant do not run."""
+        sources = {net: pins for net, (_, pins) in self.gates.items()}
+        sources |= {net: (source,) for net, source in self.flops.items()}
         readers = defaultdict(list)
-        for net, (_, pins) in self.gates.items():
+        for net, pins in sources.items():
             for pin in pins:
                 readers[pin].append(net)
-        for net, source in self.flops.items():
-            readers[source].append(net)
         pending, reached = [net for nets in self.inputs.values() for net in nets], set()
         while pending:
             if (net := pending.pop()) not in reached:
                 reached.add(net)
                 pending += readers[net]
-        return [net for net in self.flops if net not in reached]
+        constant: set[Net] = {"0", "1"}
+        pending = list(constant)
+        while pending:
+            for net in readers[pending.pop()]:
+                if net not in constant and constant.issuperset(sources[net]):
+                    constant.add(net)
+                    pending.append(net)
+        return [net for net in self.flops if net not in reached and net not in constant]
 
     def cone(self, outputs: Iterable[str]) -> "GateLevel":
         """Only what these outputs depend on."""
@@ -134,13 +155,24 @@ class GateLevel:
             flops={net: source for net, source in self.flops.items() if net in needed},
         )
 
+    def tied(self, **levels: bool) -> "GateLevel":
+        """With these inputs held at constants."""
+        constants: dict[Net, tuple[str, tuple[Net, ...]]] = {
+            net: ("NOT", ("0" if level else "1",))
+            for name, level in levels.items()
+            for net in self.inputs.get(name, ())
+        }
+        inputs = {name: nets for name, nets in self.inputs.items() if name not in levels}
+        return replace(self, inputs=inputs, gates=constants | self.gates)
+
     def clock(
         self, logic: Logic, state: Values, inputs: Mapping[str, Sequence[Any]]
     ) -> tuple[dict[str, list[Any]], Values]:
         """The outputs before a rising edge, and the state after it. Missing input bits are 0."""
         values = {"0": logic.zero, "1": logic.one, **state}
         for name, nets in self.inputs.items():
-            given = inputs.get(name, ())
+            undefined = name not in inputs and name.startswith(UNDEFINED)
+            given = [logic.unknown()] if undefined else inputs.get(name, ())
             values |= zip(nets, [*given, *[logic.zero] * len(nets)], strict=False)
         gates = {kind.strip("$_"): getattr(logic, kind.strip("$_")) for kind in _GATES}
         try:
@@ -149,4 +181,4 @@ class GateLevel:
             outputs = {name: [values[net] for net in nets] for name, nets in self.outputs.items()}
             return outputs, {net: values[source] for net, source in self.flops.items()}
         except KeyError:
-            raise GdmuxError("the netlist uses a net that nothing drives") from None
+            raise GdmuxError(_UNDRIVEN) from None

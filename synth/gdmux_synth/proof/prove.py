@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from gdmux import GdmuxError, InputError
-from gdmux.errors import MissingToolError
+from gdmux.errors import MismatchError, MissingToolError
 from gdmux.tools import Progress, reporting, silent
 from gdmux_hdl.catalog.entry import Entry
 from gdmux_hdl.catalog.options import Options
 
 from . import bridge, codes, digits, multiplex
 from .claims import Claims, NotAttemptedError, Verdict, left_out
-from .prover import provers
+from .prover import Prover, provers
 
 # Each gives the claims of what a core computes, or None if the core is not of its subject.
 _SUBJECTS = [
@@ -20,12 +20,15 @@ _SUBJECTS = [
 ]
 
 
+def computing_claims(entry: Entry, options: Options, forms: dict[str, Prover]) -> Claims | None:
+    return next(filter(None, (subject(entry, options, forms) for subject in _SUBJECTS)), None)
+
+
 def _claims(entry: Entry, options: Options) -> Claims:
     forms = provers(entry, options)
     if entry.name == bridge.CORE:
         return bridge.claims(forms["axis"])
-    claims = next(filter(None, (subject(entry, options, forms) for subject in _SUBJECTS)), None)
-    if claims is None:
+    if (claims := computing_claims(entry, options, forms)) is None:
         reason = "there is no proof of what this core computes; compare it with the model by sim"
         claims = {"equals its definition": left_out(reason)}
     if axis := forms.get("axis"):
@@ -43,6 +46,10 @@ def prove(entry: Entry, options: Options, progress: Progress = silent) -> Iterat
     progress(f"elaborating {entry.name}", 0, 0)
     with reporting(progress):
         claims = _claims(entry, options)
+    yield from verdicts_of(claims, progress)
+
+
+def verdicts_of(claims: Claims, progress: Progress) -> Iterator[Verdict]:
     for done, (claim, attempt) in enumerate(claims.items()):
         progress(claim, done, len(claims))
         try:
@@ -52,5 +59,7 @@ def prove(entry: Entry, options: Options, progress: Progress = silent) -> Iterat
         except (InputError, MissingToolError):
             # A tool that cannot run says nothing about the core.
             raise
+        except MismatchError as error:
+            yield Verdict(claim, "failed", str(error), error.counterexample, error.diagnosis)
         except GdmuxError as error:
             yield Verdict(claim, "failed", str(error))

@@ -64,7 +64,7 @@ class Prover:
         return "from any state; every register stands still from a stall's second clock"
 
     def counts(self) -> str:
-        invariant, covers = streams.prove_counts(self.core)
+        _, invariant, covers = streams.prove_counts(self.core)
         met = "; ".join(f"{cover} at clock {covers[cover]}" for cover in streams.COVERS)
         return f"by induction, with an invariant {invariant}. Covered: {met}"
 

@@ -5,13 +5,15 @@ from functools import cache
 from itertools import count, product
 from math import ceil
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import z3
 
 from gdmux import GdmuxError
+from gdmux.beats import Port
 from gdmux_hdl.catalog.behaviour import Slotted
+from gdmux_hdl.verilog.convert import Design
 from gdmux_hdl.verilog.export import Export
 from gdmux_sim.simulators import harness
 
@@ -21,6 +23,7 @@ from .occupancy import PORTS, handshake_flops, occupancy
 
 MAX_STATES = 100_000
 MAX_GATES = 200_000
+SOLVER_SECONDS = 600
 
 # The states of a pipeline double with each stage, so a longer one is not searched.
 _MOST_STAGES_SEARCHED = 8
@@ -39,6 +42,9 @@ COVERS = (
     "the source is held back",
     "a second frame comes out",
 )
+
+MONITORED = ("broken", "covered", *PORTS)
+DATA_INPUTS = {"s_axis_tdata", "s_axis_tuser"}
 
 _State = tuple[bool, ...]
 
@@ -66,12 +72,15 @@ def require(claim: Any, failure: str, by_cases: Sequence[Any] = ()) -> None:
         solver = z3.SimpleSolver() if by_cases else z3.Solver()
         fixed = z3.substitute(claim, *zip(by_cases, case, strict=True))
         solver.add(z3.simplify(z3.Not(fixed)))
-        if solver.check() != z3.unsat:
+        solver.set("timeout", 1000 * SOLVER_SECONDS)
+        if (result := solver.check()) == z3.unknown:
+            raise NotAttemptedError(f"Z3 did not decide it in {SOLVER_SECONDS} s")
+        if result != z3.unsat:
             raise GdmuxError(failure)
 
 
-def prove_stalls(netlist: GateLevel, whole: bool = True) -> None:
-    """Both claims hold from every state, reachable or not, so they need no invariant.
+def prove_stalls(netlist: GateLevel, whole: bool = True, assumed: Any = True) -> None:
+    """From every state in which `assumed` holds. Our own cores need no such invariant.
 
     Only the last engine of a chain must stand still, so there the second claim is not `whole`.
     """
@@ -88,7 +97,7 @@ def prove_stalls(netlist: GateLevel, whole: bool = True) -> None:
         if name.startswith("m_axis")
         for old, new in zip(before[name], after[name], strict=True)
     ]
-    require(z3.Implies(stalled, z3.And(held)), "a stalled output can change")
+    require(z3.Implies(z3.And(assumed, stalled), z3.And(held)), "a stalled output can change")
     if not whole:
         return
     frozen = [first[net] == second[net] for net in first] + [~after["s_axis_tready"][0]]
@@ -105,19 +114,26 @@ def _longest_stay(core: Export) -> int:
     return sum(core.depths) + following
 
 
-def _monitored(core: Export) -> GateLevel:
-    period = core.period
-    monitor = harness.fill(
+def monitor_of(
+    design: Design, i: Port, o: Port, capacity: int, patience: int, early: bool = False
+) -> str:
+    return harness.fill(
         Path(__file__).with_name("monitor.v"),
-        **harness.stream_values(core.design),
-        in_beats=core.i.beats_per_frame,
-        out_beats=core.o.beats_per_frame,
-        in_has_last=int(core.i.has_last),
-        out_has_last=int(core.o.has_last),
-        capacity=ceil(_longest_stay(core) / period) + 1,
-        patience=period + core.latency,
+        **harness.stream_values(design),
+        in_beats=i.beats_per_frame,
+        out_beats=o.beats_per_frame,
+        in_has_last=int(i.has_last),
+        out_has_last=int(o.has_last),
+        capacity=capacity,
+        patience=patience,
+        early=int(early),
     )
-    return GateLevel.read(core.design.text + monitor, "monitor").cone(["broken", "covered", *PORTS])
+
+
+def _monitored(core: Export) -> GateLevel:
+    capacity = ceil(_longest_stay(core) / core.period) + 1
+    monitor = monitor_of(core.design, core.i, core.o, capacity, core.period + core.latency)
+    return GateLevel.read(core.design.text + monitor, "monitor").cone(MONITORED)
 
 
 def _judge(outputs: dict[str, list[Any]], clock: int, covers: dict[str, int], case: str) -> None:
@@ -180,21 +196,26 @@ def _membership(states: set[_State], variables: list[Any]) -> Any:
     return diagram(frozenset(states), 0)
 
 
-def prove_counts(core: Export) -> tuple[str, dict[str, int]]:
-    """Every frame in gives one frame out. Gives the invariant in words, and the covers' clocks.
+class Invariant(NamedTuple):
+    formula: Any
+    """In the variables of `free_state`."""
+    words: str
+    covers: dict[str, int]
+    """The clock on which each cover that can be met is."""
+
+
+def prove_monitor(netlist: GateLevel, stages: int | None) -> Invariant:
+    """No rule of the monitor is ever broken. `stages` are those of a pipeline too long to search.
 
     A stall can last for ever, so no depth of k-induction sees past it. A search supplies the
     invariant instead, or for a long pipeline a formula, and the solver checks base, step and
     conclusion without trusting it.
     """
-    netlist, logic = _monitored(core), Terms()
-    if netlist.inputs.keys() & {"s_axis_tdata", "s_axis_tuser"}:
-        raise GdmuxError("the handshake depends on the data")
-    state, inputs = free_state(netlist), free_inputs(netlist, 0)
+    logic, state, inputs = Terms(), free_state(netlist), free_inputs(netlist, 0)
     outputs, following = netlist.clock(logic, state, inputs)
-    if core.period == 1 and len(core.depths) == 1 and core.latency > _MOST_STAGES_SEARCHED:
-        covers = _sample(netlist, 8 * core.latency)
-        invariant = occupancy(netlist, logic, state, core.latency)
+    if stages:
+        covers = _sample(netlist, 8 * stages)
+        invariant = occupancy(netlist, logic, state, stages)
         # With these fixed, the words all move or all stay, and the counts before and after share
         # their terms. Left to find that out, the solver takes minutes for 64 stages.
         deciding = handshake_flops(netlist, state) + [bit for (bit,) in inputs.values()]
@@ -210,6 +231,16 @@ def prove_counts(core: Export) -> tuple[str, dict[str, int]]:
     require(at({net: z3.BoolVal(netlist.initial[net]) for net in state}), "the base case fails")
     require(z3.Implies(invariant, at(following)), "the induction step fails", deciding)
     require(z3.Implies(invariant, ~z3.Or(outputs["broken"])), "the invariant is too weak")
-    if missed := [cover for cover in COVERS if cover not in covers]:
+    return Invariant(invariant, words, covers)
+
+
+def prove_counts(core: Export) -> Invariant:
+    """Every frame in gives one frame out."""
+    netlist = _monitored(core)
+    if netlist.inputs.keys() & DATA_INPUTS:
+        raise GdmuxError("the handshake depends on the data")
+    is_long = core.period == 1 and len(core.depths) == 1 and core.latency > _MOST_STAGES_SEARCHED
+    invariant = prove_monitor(netlist, core.latency if is_long else None)
+    if missed := [cover for cover in COVERS if cover not in invariant.covers]:
         raise GdmuxError(f"the proof is vacuous: it never happens that {missed[0]}")
-    return words, covers
+    return invariant
