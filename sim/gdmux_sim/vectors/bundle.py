@@ -1,4 +1,4 @@
-"""All that `gdmux export` writes: the core, its vectors, a plain Verilog bench, a FuseSoC file."""
+"""All that `gdmux export` writes: the core, vectors, a bench, a FuseSoC file, a VHDL package."""
 
 import json
 from importlib import metadata
@@ -7,6 +7,7 @@ from typing import Any
 
 from gdmux import InputError
 from gdmux.files import check_output, write_files
+from gdmux_hdl.verilog.component import vhdl_package
 from gdmux_hdl.verilog.export import Export
 
 from ..simulators import harness
@@ -98,12 +99,13 @@ def write(core: Export, folder: Path) -> list[Path]:
     name = core.design.name
     if core.interface == "axis" and not core.latency:
         raise InputError("--stages 0 is combinational, and needs --interface bare")
-    files = [f"{name}.v", f"{name}.json", f"{name}_tb.v", f"{name}.core"]
+    files = [f"{name}.v", f"{name}.json", f"{name}_tb.v", f"{name}.core", f"{name}_pkg.vhd"]
     for file in files:
         check_output(folder / file)
     count = core.entry.frames_of_a_set(core.options, _FRAMES)
     frames = random_frames(core.entry, core.options, count, seed=0)
     manifest = generation.write(folder / f"{name}_vectors", core.entry, core.options, frames)
     description = json.dumps(core.describe(), indent=2) + "\n"
-    texts = core.design.text, description, _testbench(core, manifest), _fusesoc(core, manifest)
+    texts = [core.design.text, description, _testbench(core, manifest), _fusesoc(core, manifest)]
+    texts.append(vhdl_package(core.design))
     return [*write_files(folder, dict(zip(files, texts, strict=True))), folder / f"{name}_vectors"]

@@ -22,7 +22,7 @@ class Exported:
     verilog: Path
     """The file that holds the whole core."""
     files: tuple[Path, ...]
-    """That file, the description, the bench, the FuseSoC file and the vector set's folder."""
+    """That file, the description, the bench, the FuseSoC file, the VHDL package and the vectors."""
     latency: int
     """In clocks, from a frame's first beat in to its first beat out."""
     description: dict[str, Any]
