@@ -46,6 +46,7 @@ bench: $(READY)
 	$(BIN)/gdmux bench --all -o build/bench
 	$(BIN)/python benchmarks/software.py
 	$(BIN)/python benchmarks/first_run.py
+	$(BIN)/python benchmarks/own_design.py
 	$(BIN)/python benchmarks/link.py
 	$(BIN)/python benchmarks/trust.py
 	$(BIN)/python benchmarks/soft.py
