@@ -178,6 +178,8 @@ COMMANDS = [c for page in PAGES.values() for block in blocks(page) for c in bloc
 def test_the_commands_run(block, tmp_path):
     if block.commands[0].startswith("fusesoc") and not shutil.which("iverilog"):
         pytest.skip("Icarus is not installed")
+    if ".vhd" in " ".join(block.commands) and not shutil.which("ghdl"):
+        pytest.skip("GHDL is not installed")
     run(block, tmp_path)
 
 
