@@ -19,17 +19,16 @@ from scipy.signal import welch
 from gdmux import Scheme
 from gdmux.link.framing import Framing
 from gdmux.link.modem import TITLES, Modem
-from gdmux.link.soft import demapping
 from gdmux.link.soft.chase import chase_of
 from gdmux.plotting import new_figure, render
 from gdmux.radio.channel import Impairments
 from gdmux.radio.demodulator import DemodulatorModel
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
-from gdmux.words import from_bits, to_bits
 from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert
+from gdmux_sdr.frames.coding import FrameCodec
 from gdmux_sdr.frames.gathering import Gatherer
-from gdmux_sdr.frames.sending import modulated
+from gdmux_sdr.frames.modulation import modulated
 from gdmux_synth.benchmark.measure import harness, measure
 
 MOST_LOSS, LEAST_LOCKS, MOST_LEAKAGE, LEAST_SPEED = 0.3, 0.99, -40, 2.048e6
@@ -67,23 +66,19 @@ class System:
         samples = np.concatenate(list(modulated([users], scheme, self.waveform)))
         return users, samples.view(np.float32).reshape(-1, 2) * 2**15
 
+    @property
+    def codec(self) -> FrameCodec:
+        framing = self.waveform.framing
+        return FrameCodec(self.scheme, framing, chase_of(self.scheme, framing.modem, self.soft))
+
     def wrong(self, points: np.ndarray, users: np.ndarray) -> int:
         """Of frames of points, from a superframe's first."""
-        scheme, framing = self.scheme, self.waveform.framing
-        modem = framing.modem
-        labels = modem.slice(points) ^ np.resize(framing.scrambling, points.shape[:2])
-        if chase := chase_of(scheme, modem, self.soft, None):
-            decoded = chase.decode(labels, demapping.of_fixed_points(modem, points))
-        else:
-            decoded = scheme.decode(
-                from_bits(modem.line_bits(labels, scheme.line_width), scheme.widths)
-            )
+        labels = self.waveform.modem.slice(points)
+        decoded = self.codec.decode(points, labels, np.arange(len(points)))
         return int((decoded.users != users).any(axis=1).sum())
 
     def perfect_points(self, users: np.ndarray) -> np.ndarray:
-        scheme, framing = self.scheme, self.waveform.framing
-        labels = framing.modem.labels(to_bits(scheme.encode(users), scheme.widths))
-        return framing.modem.fixed_points[labels ^ np.resize(framing.scrambling, labels.shape)]
+        return self.waveform.modem.fixed_points[self.codec.encode(users, np.arange(len(users)))]
 
 
 def loss(job: tuple[System, float, int, dict]) -> tuple[float, float, float]:

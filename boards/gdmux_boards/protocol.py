@@ -4,6 +4,7 @@ import struct
 import zlib
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 from gdmux import GdmuxError, Scheme
 from gdmux.link.modem import MODULATIONS, Modem
@@ -108,7 +109,7 @@ class Info:
     def soft(self) -> bool:
         return self.patterns is not None
 
-    @property
+    @cached_property
     def chase(self) -> Chase | None:
         modem = Modem(self.modulation or "qam16")
         return chase_of(self.scheme, modem, self.soft, self.patterns)

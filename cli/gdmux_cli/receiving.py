@@ -62,7 +62,7 @@ def _reception(
     models.check_correct(settings.scheme, correct)
     soft = bool(values["soft"]), values["patterns"], correct
     chase = chase_of(settings.scheme, settings.waveform.modem, *soft)
-    return Reception(recording, settings, chase, correct)
+    return Reception(recording, settings, chase, correct, is_plotted=bool(plot))
 
 
 def _picture(reception: "Reception", plot: Path) -> bytes:

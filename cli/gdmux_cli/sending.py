@@ -34,7 +34,7 @@ def _write(
     kind: str | None,
     values: dict[str, Any],
 ) -> None:
-    from gdmux_sdr.frames.sending import modulated
+    from gdmux_sdr.frames.modulation import modulated
     from gdmux_sdr.frames.settings import Settings
     from gdmux_sdr.recordings.files import write_signal
 

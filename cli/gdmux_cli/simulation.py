@@ -8,6 +8,7 @@ import click
 
 from gdmux import InputError
 from gdmux.files import check_output
+from gdmux.formats.source import Source
 
 from . import flags, printing
 from .frames import ErrorFlags
@@ -64,7 +65,7 @@ def sim(
         raise InputError("--json and --to would both write standard output; give --output")
     if file and output and to_file:
         designs = [Path(re.sub(r"(?<=\.py):\w*$", "", name)) for name in values["dut"] or ()]
-        check_output(output, [Path("/dev/stdin") if str(file) == "-" else file, *designs])
+        check_output(output, [Source(file).file, *designs])
     trace = Path(f"gdmux_{core}.vcd") if waves else None
     if trace:
         printing.note(f"waves: {trace}")

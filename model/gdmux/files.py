@@ -75,6 +75,15 @@ def require_file(path: Path, most_bytes: int) -> None:
         raise InputError(f"{path} is larger than the limit of {most_bytes >> 20} MiB")
 
 
+def require_distinct_names(paths: Iterable[Path], fate: str) -> None:
+    """For files that will share a folder. `fate` completes "they would both ... NAME"."""
+    names: dict[str, Path] = {}
+    for path in paths:
+        if path.name in names:
+            raise InputError(f"{names[path.name]} and {path} would both {fate} {path.name}")
+        names[path.name] = path
+
+
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuses a path that cannot or must not be written. Call it before long work."""
     if path.is_dir():

@@ -12,7 +12,7 @@ from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
 from gdmux_hdl.radio.units import lock, snr
 from gdmux_hdl.verilog.export import export
-from gdmux_sdr.frames.sending import LEAD_IN_SYMBOLS, modulated
+from gdmux_sdr.frames.modulation import LEAD_IN_SYMBOLS, modulated
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.simulators import packing
 from gdmux_sim.simulators.bulk import BulkRunner

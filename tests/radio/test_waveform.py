@@ -10,7 +10,7 @@ from gdmux import InputError, Scheme
 from gdmux.link.modem import MODULATIONS
 from gdmux.radio.modulator import Shaper
 from gdmux.radio.waveform import SAMPLE_UNIT, root_raised_cosine
-from gdmux_sdr.frames.sending import modulated
+from gdmux_sdr.frames.modulation import modulated
 from gdmux_sdr.transfer.packets import frames_of
 from on_air import signal, waveform_of
 

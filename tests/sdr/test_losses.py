@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gdmux import InputError, Scheme
-from gdmux_sdr.frames import sending
+from gdmux_sdr.frames import modulation
 from gdmux_sdr.frames.fill import Fill
 from gdmux_sdr.frames.reception import Reception
 from gdmux_sdr.frames.settings import Settings
@@ -27,7 +27,7 @@ def sent(count, **options):
 
 
 def samples_of(users, settings):
-    return np.concatenate(list(sending.modulated([users], settings.scheme, settings.waveform)))
+    return np.concatenate(list(modulation.modulated([users], settings.scheme, settings.waveform)))
 
 
 def heard(parts, piece=1 << 16, **options):
@@ -165,11 +165,11 @@ def test_the_word_is_found_across_pieces_and_where_the_tail_completes_it():
     users, settings = users_that_spell(60)
     for pieces in np.split(users, [61, 62, 66]), [users[:68]]:
         with pytest.raises(InputError, match="from frame 61 on"):
-            list(sending.modulated(pieces, settings.scheme, settings.waveform))
+            list(modulation.modulated(pieces, settings.scheme, settings.waveform))
 
 
 def test_such_frames_from_another_sender_give_a_warning(monkeypatch):
-    monkeypatch.setattr(sending, "_unlike_fill", lambda pieces, _: map(np.ravel, pieces))
+    monkeypatch.setattr(modulation, "_unlike_fill", lambda pieces, _: map(np.ravel, pieces))
     users, settings = users_that_spell(70)
     frames, warnings = heard([samples_of(users, settings)], guard=4)
     assert np.array_equal(frames, np.delete(users, np.s_[70:128], axis=0))

@@ -313,7 +313,7 @@ def connect(
         from .simulated import simulated_board
 
         scheme, modem = scheme or Scheme(), Modem(modulation or "qam16")
-        chase = chase_of(scheme, modem, False if soft is None else soft, patterns)
+        chase = chase_of(scheme, modem, soft, patterns)
         design = arch or "compiled", chase.patterns if chase else None
         return Connection(simulated_board(scheme, modem.modulation, None, progress, *design))
     if arch is not None:

@@ -156,6 +156,6 @@ def write_frames(
         _write(sys.stdout.buffer, blocks, layout, notation, kind, rewind=False)
         return
     if source is not None:
-        check_output(output, [Path("/dev/stdin") if str(source) == "-" else source])
+        check_output(output, [Source(source).file])
     with replacing(output) as file:
         _write(file, blocks, layout, notation, kind, rewind=file.seekable())

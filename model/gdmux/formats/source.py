@@ -63,7 +63,16 @@ class Source:
     path: Path
 
     def __str__(self) -> str:
-        return "standard input" if str(self.path) == "-" else str(self.path)
+        return "standard input" if self.is_stdin else str(self.path)
+
+    @property
+    def is_stdin(self) -> bool:
+        return str(self.path) == "-"
+
+    @property
+    def file(self) -> Path:
+        """What no output may replace. Standard input may be a file too, by the shell's `<`."""
+        return Path("/dev/stdin") if self.is_stdin else self.path
 
     def problem(self, line: int, cause: str) -> InputError:
         return InputError(f"{self}, line {line}: {cause}")
@@ -72,8 +81,9 @@ class Source:
         """The bytes. A pipe gives them only once."""
         with ExitStack() as stack:
             try:
-                piped = str(self.path) == "-"
-                file = sys.stdin.buffer if piped else stack.enter_context(self.path.open("rb"))
+                file = (
+                    sys.stdin.buffer if self.is_stdin else stack.enter_context(self.path.open("rb"))
+                )
             except OSError as error:
                 raise InputError(f"cannot read {self}: {error.strerror}") from None
             while data := file.read(_BLOCK):

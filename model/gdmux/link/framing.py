@@ -11,6 +11,7 @@ from ..algebra.field import Array
 from ..beats import Beat, Step
 from ..errors import require_range
 from ..words import from_bits
+from . import options
 from .lfsr import Lfsr
 from .modem import Modem
 
@@ -22,7 +23,7 @@ SEARCH_ERRORS, TRACK_ERRORS = 2, 8
 # Marker symbols that may be on neither of its two points, if the frames after it are to be trusted.
 OFF_POINT_SYMBOLS = 4
 MISSES_TO_UNLOCK = 3
-INTERVAL = 64
+INTERVAL: int = options.INTERVAL.default
 
 
 class Tracked(NamedTuple):
@@ -82,14 +83,26 @@ class Framing:
         bits = self.scrambler.words(self.scrambler_start, self.data_symbols)
         return from_bits(bits, [self.modem.bits])[:, 0]
 
+    def scrambled(self, frames: Array, numbers: Array) -> Array:
+        """Of rows of each frame's labels, numbered from any marker. It also descrambles."""
+        rows = self.scrambling.reshape(self.interval, -1)
+        return frames ^ rows.take(numbers, axis=0, mode="wrap")
+
+    def with_markers(self, labels: Array, sent: int = 0) -> Array:
+        """Puts them into the labels of frames, which follow `sent` earlier ones."""
+        starts = np.arange(-sent % self.data_symbols, len(labels), self.data_symbols)
+        return np.insert(labels, starts.repeat(MARKER_SYMBOLS), np.tile(self.marker, len(starts)))
+
     def transmit(self, frames: Array) -> Iterator[Step]:
         """A step for each label sent, given rows of each frame's labels."""
-        scrambling = self.scrambling.reshape(self.interval, -1)
-        for number, frame in enumerate(frames):
-            place = number % self.interval
-            labels = ([] if place else self.marker) + (frame ^ scrambling[place]).tolist()
-            for slot, label in enumerate(labels):
-                yield Step(slot == 0, Beat(label))
+        labels = self.with_markers(self.scrambled(frames, np.arange(len(frames))).ravel())
+        # A superframe's first frame is taken as its marker starts.
+        later_frames = range(
+            MARKER_SYMBOLS + self.frame_symbols, self.superframe_symbols, self.frame_symbols
+        )
+        for at, label in enumerate(labels.tolist()):
+            place = at % self.superframe_symbols
+            yield Step(place == 0 or place in later_frames, Beat(label))
 
     def receive(self, labels: Iterable[int]) -> Iterator[Step]:
         """A step for each label received; those that end a frame give its line word."""

@@ -80,7 +80,7 @@ class Waveform:
 
     @property
     def pilot_point(self) -> complex:
-        """It is at right angles to the marker's, and so changes its sign in a mirror."""
+        """It is at right angles to the marker's, and so spectral inversion changes its sign."""
         return self.marker_point * 1j
 
     def symbols(self, points: Array, start: int = 0) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from gdmux.radio.units import carrier, snr
 from gdmux.radio.waveform import Waveform
 
 from ..frontend.rates import SignalRates
-from .sending import LEAD_IN_SUPERFRAMES
+from .modulation import LEAD_IN_SUPERFRAMES
 
 _SURE_MARKER_ERRORS = 2
 _MOST_SPACINGS, _MOST_MOMENTS, _MOST_POINTS = 64, 4096, 4000

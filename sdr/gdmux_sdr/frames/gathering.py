@@ -55,6 +55,7 @@ class Gatherer:
         self._tracker, self._fill = MarkerTracker(framing), Fill(framing)
         self._superframe_samples = SAMPLES_A_SYMBOL * waveform.superframe_symbols
         self._recent = np.zeros((framing.frame_symbols, 2), np.int16)
+        self._recent_labels = framing.modem.slice(self._recent)
         self._recent_held = np.zeros(framing.frame_symbols, bool)
         self._locked_for = self._unlocked_for = self._now = 0
         self._waiting: list[_Begun] = []
@@ -75,13 +76,8 @@ class Gatherer:
         )
         frames = self._marked(begun)
 
-        known = len(frames.number)
-        if self._unlocked_for < size:
-            # A word that starts before the last of these has had the frames to end.
-            may_start = (frames.number == 0) & (frames.is_word | ~frames.is_fill)
-            known = np.flatnonzero(may_start[: max(known - self._fill.frames + 1, 0)]).max(
-                initial=0
-            )
+        more_may_follow = self._unlocked_for < size
+        known = self._last_boundary(frames) if more_may_follow else len(frames.number)
         self._waiting = [_Begun(*(column[known:] for column in begun))]
         kept = np.flatnonzero((begun.is_whole | frames.is_word)[:known])
         if is_last and not frames.is_fill[-1:].any():
@@ -92,10 +88,19 @@ class Gatherer:
         self._last = (frames.sample[-1], frames.number[-1]) if len(kept) else self._last
         return frames
 
+    def _last_boundary(self, frames: Gathered) -> int:
+        """The last start of a superframe before which no frame's marks can change any more."""
+        # A fill word that starts among these has had the frames to end.
+        searched = max(len(frames.number) - self._fill.frames + 1, 0)
+        continues_fill = frames.is_fill & ~frames.is_word
+        is_boundary = (frames.number == 0) & ~continues_fill
+        return int(np.flatnonzero(is_boundary[:searched]).max(initial=0))
+
     def _begun(self, i: Array, q: Array, is_locked: Array, sample: Array) -> _Begun:
         modem, size = self._framing.modem, self._framing.frame_symbols
         points = np.stack([i, q], axis=1, dtype=np.int16)
-        position, is_clean, _ = self._tracker.feed(modem.slice(points))
+        labels = modem.slice(points)
+        position, is_clean, _ = self._tracker.feed(labels)
         index = np.arange(len(points))
         last_unlocked = np.where(is_locked, -1 - self._locked_for, index)
         locked_for = index - np.maximum.accumulate(last_unlocked)
@@ -106,29 +111,40 @@ class Gatherer:
 
         # The lock must have held since before the point's marker.
         has_held = np.append(self._recent_held, locked_for > position + MARKER_SYMBOLS)
-        recent = np.vstack([self._recent, points])
-        self._recent, self._recent_held = recent[-size:], has_held[-size:]
+        # A frame may have begun in the last piece, so a frame's worth of that goes before.
+        points, labels = np.vstack([self._recent, points]), np.append(self._recent_labels, labels)
+        self._recent, self._recent_labels = points[-size:], labels[-size:]
+        self._recent_held = has_held[-size:]
         (ends,) = np.nonzero((position % size == size - 1) & (position >= 0))
         ends = ends[has_held[ends + 1]]
-        frames = recent.take(ends[:, None] + 1 + np.arange(size), axis=0)
-        place = position[ends] // size, sample[ends]
-        return _Begun(frames, modem.slice(frames), *place, has_held[ends + size], is_clean[ends])
+        slots = ends[:, None] + 1 + np.arange(size)
+        return _Begun(
+            points.take(slots, axis=0),
+            labels[slots],
+            number=position[ends] // size,
+            sample=sample[ends],
+            is_whole=has_held[slots[:, -1]],
+            is_clean=is_clean[ends],
+        )
 
     def _gaps(self, number: Array, sample: Array) -> Array:
         if not len(number):
             return number
         last_sample, last_number = self._last or (sample[0], number[0] - 1)
         steps, interval = np.diff(number, prepend=last_number), self._framing.interval
-        superframes = (
-            np.diff(sample, prepend=last_sample) / self._superframe_samples - steps / interval
-        )
-        return (np.rint(superframes).astype(int) * interval + steps - 1).clip(0) * (number == 0)
+        elapsed = np.diff(sample, prepend=last_sample) / self._superframe_samples
+        # The numbers give the frames modulo a superframe, and the time gives the whole ones.
+        whole_superframes = np.rint(elapsed - steps / interval).astype(int)
+        skipped = whole_superframes * interval + steps - 1
+        return skipped.clip(0) * (number == 0)
 
     def _marked(self, begun: _Begun) -> Gathered:
         gap, is_first = self._gaps(begun.number, begun.sample), begun.number == 0
         superframe = np.cumsum(is_first) - 1
         is_word, is_fill = np.zeros((2, len(superframe)), bool)
-        is_closed = np.append((begun.is_clean & (gap == 0))[is_first][1:], False)
+        follows_cleanly = (begun.is_clean & (gap == 0))[is_first]
+        # For each superframe: whether the next one, or else a fill word, bears it out.
+        is_closed = np.append(follows_cleanly[1:], False)
         for start in self._fill.starts(begun.labels).tolist():
             last_superframe = superframe[start + self._fill.frames - 1]
             is_fill[start : np.searchsorted(superframe, last_superframe, "right")] = True

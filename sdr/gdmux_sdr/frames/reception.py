@@ -3,20 +3,17 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from gdmux.algebra.field import Array
-from gdmux.link.soft import demapping
 from gdmux.link.soft.chase import Chase
 from gdmux.multiplex.decoded import Decoded
 from gdmux.tools import Progress, silent
-from gdmux.words import from_bits
 
 from ..frontend.selection import Selector, as_one
 from ..frontend.spectrum import Spectrum
 from ..recordings.recording import Recording
+from .coding import FrameCodec
 from .findings import Observations
-from .gathering import Gathered, Gatherer
+from .gathering import Gatherer
 from .settings import Settings
 from .timeline import Part, Transmission, TransmissionTimeline
 
@@ -32,7 +29,11 @@ class Heard(NamedTuple):
 
 
 class Reception:
-    """`correct` is the demux's, unless there is a `chase` in its place."""
+    """`correct` is the demux's, unless there is a `chase` in its place.
+
+    The `spectrum` explains why no frames came, so it ends with the first, unless the reception
+    `is_plotted`.
+    """
 
     def __init__(
         self,
@@ -40,12 +41,15 @@ class Reception:
         settings: Settings,
         chase: Chase | None = None,
         correct: int | None = None,
+        is_plotted: bool = False,
     ) -> None:
         self.recording, self.settings = recording, settings
-        self._chase, self._correct, waveform = chase, correct, settings.waveform
+        waveform = settings.waveform
+        self._codec = FrameCodec(settings.scheme, waveform.framing, chase, correct)
         self._selector = Selector(recording, waveform, settings.rates)
         self._gatherer, self.timeline = Gatherer(waveform), TransmissionTimeline(waveform)
         self.findings, self.spectrum = Observations(waveform, settings.rates), Spectrum()
+        self.samples, self._is_plotted = 0, is_plotted
 
     @property
     def cut_off(self) -> Transmission | None:
@@ -58,9 +62,11 @@ class Reception:
 
         def watched() -> Iterator[Array]:
             for block in self.recording.blocks:
-                self.spectrum.add(as_one(block, self.recording))
+                self.samples += len(block)
+                if self._is_plotted or not self.findings.frames:
+                    self.spectrum.add(as_one(block, self.recording))
                 state = "locked" if self._selector.locked else "searching"
-                done = self.spectrum.samples, self.recording.length
+                done = self.samples, self.recording.length
                 progress(f"{state}, {self.findings.frames:,} frames", *done)
                 yield block
 
@@ -69,17 +75,7 @@ class Reception:
             self.findings.add_symbols(symbols)
             gathered = self._gatherer.feed(symbols, is_last)
             for transmission, frames, missed in self.timeline.stretches(gathered):
-                decoded, is_doubtful = self._demux(frames), bool(frames.is_doubtful.any())
+                decoded = self._codec.decode(frames.points, frames.labels, frames.number)
+                is_doubtful = bool(frames.is_doubtful.any())
                 self.findings.add_frames(frames.points, decoded, is_doubtful)
                 yield Heard(transmission, decoded, is_doubtful, missed)
-
-    def _demux(self, frames: Gathered) -> Decoded:
-        scheme, framing = self.settings.scheme, self.settings.waveform.framing
-        if not len(frames.number):
-            return Decoded(np.zeros((0, len(scheme.user_widths)), np.uint8), np.zeros(0, bool))
-        labels = frames.labels ^ framing.scrambling.reshape(framing.interval, -1)[frames.number]
-        if self._chase:
-            weights = demapping.of_fixed_points(framing.modem, frames.points)
-            return self._chase.decode(labels, weights)
-        line = from_bits(framing.modem.line_bits(labels, scheme.line_width), scheme.widths)
-        return scheme.decode(line, correct=self._correct)

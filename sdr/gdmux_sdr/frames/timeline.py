@@ -11,7 +11,7 @@ import numpy as np
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 
 from .gathering import Gathered
-from .sending import lead_in_superframes
+from .modulation import lead_in_superframes
 
 
 class Part(Enum):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import isfinite
 
 import numpy as np
@@ -82,7 +83,7 @@ class SignalRates:
             sps = sample_rate / symbol_rate
         return cls(SAMPLES_A_SYMBOL if sps is None else sps, sample_rate, carrier, is_real, rolloff)
 
-    @property
+    @cached_property
     def ratio(self) -> Fraction:
         """Of the file's sample rate to the cores', as it is resampled."""
         exact = Fraction(self.sps) / SAMPLES_A_SYMBOL
@@ -111,7 +112,7 @@ class SignalRates:
         # It takes a second to import.
         from scipy import signal
 
-        # In symbol rates. Whatever folds or is mirrored only has to miss the signal's own band.
+        # In symbol rates. Aliases and images only have to miss the signal's own band.
         slower = min(self.sps, SAMPLES_A_SYMBOL)
         transition = max(slower - 1 - self.rolloff - 2 * MOST_CARRIER_OFFSET, _NARROWEST_TRANSITION)
         fast = slower * max(ratio.numerator, ratio.denominator)

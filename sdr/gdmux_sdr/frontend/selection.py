@@ -19,7 +19,7 @@ from gdmux.radio.units import snr
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 
 from ..recordings.recording import Recording
-from .leveller import PIECE, Leveller
+from .agc import PIECE, CoarseAgc
 from .rates import SignalRates
 
 _SYMBOLS_INSIDE = 40
@@ -79,16 +79,16 @@ def _copies(blocks: Iterable[Array], count: int) -> list[Iterator[Array]]:
 
 class _Branch:
     def __init__(self, waveform: Waveform) -> None:
-        self.synchroniser, self._leveller = DemodulatorModel(waveform), Leveller()
+        self.demodulator, self._agc = DemodulatorModel(waveform), CoarseAgc()
 
     def feed(self, block: Array) -> Iterator[Symbols]:
         block = np.ascontiguousarray(block)
         for start in range(0, len(block), PIECE):
-            rows = self._leveller(block[start : start + PIECE], self.synchroniser.locked)
-            yield self.synchroniser.feed(rows)
+            rows = self._agc(block[start : start + PIECE], self.demodulator.locked)
+            yield self.demodulator.feed(rows)
 
     def flush(self) -> Symbols:
-        return self.synchroniser.feed(np.zeros((SAMPLES_A_SYMBOL * _SYMBOLS_INSIDE, 2), np.int16))
+        return self.demodulator.feed(np.zeros((SAMPLES_A_SYMBOL * _SYMBOLS_INSIDE, 2), np.int16))
 
 
 def _joined(pieces: list[Symbols]) -> Symbols:

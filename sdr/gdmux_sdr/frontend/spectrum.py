@@ -8,6 +8,8 @@ SIZE = 4096
 
 _MOST_STRETCHES = 4
 """Of each block."""
+_MOST_WAITING = 32
+"""Blocks. scipy's `signal` takes a second to import, and most receptions never ask for a result."""
 _HARMLESS_DC = 0.01
 
 
@@ -18,9 +20,18 @@ class Spectrum:
     frequencies = np.fft.fftshift(np.fft.fftfreq(SIZE))
 
     def __init__(self) -> None:
-        self.power, self.envelope = np.zeros((2, SIZE))
-        self.samples, self.is_silent = 0, True
+        self.is_silent = True
+        self._waiting: list[Array] = []
+        self._sums = np.zeros((2, SIZE))
         self._dc_power = self._other_power = 0.0
+
+    @property
+    def power(self) -> Array:
+        return self._summed()[0]
+
+    @property
+    def envelope(self) -> Array:
+        return self._summed()[1]
 
     @property
     def has_dc(self) -> bool:
@@ -28,20 +39,29 @@ class Spectrum:
         return self._dc_power > _HARMLESS_DC * self._other_power
 
     def add(self, block: Array) -> None:
-        self.samples += len(block)
         self.is_silent = self.is_silent and not np.any(block != block[:1])
         stretches = block[: len(block) // SIZE * SIZE].reshape(-1, SIZE)
         stretches = stretches[:: max(len(stretches) // _MOST_STRETCHES, 1)].astype(complex)
-        if len(stretches):
-            self._dc_power += np.sum(np.abs(stretches.mean(axis=1)) ** 2)
-            self._other_power += stretches.var(axis=1).sum()
-        for total in self.power, self.envelope:
-            stretches = stretches - stretches.mean(axis=1, keepdims=True)
-            transforms = np.fft.fftshift(np.fft.fft(stretches * np.hanning(SIZE)), axes=1)
-            total += (np.abs(transforms) ** 2).sum(axis=0)
-            stretches = np.abs(stretches) ** 2
+        if not len(stretches):
+            return
+        dc = stretches.mean(axis=1, keepdims=True)
+        self._dc_power += np.sum(np.abs(dc) ** 2)
+        self._other_power += stretches.var(axis=1).sum()
+        self._waiting.append(stretches - dc)
+        if len(self._waiting) >= _MOST_WAITING:
+            self._summed()
+
+    def _summed(self) -> Array:
+        """Both spectra, over all stretches so far."""
+        if self._waiting:
+            from scipy.signal import welch
+
+            stretches, self._waiting = np.concatenate(self._waiting), []
+            for total, rows in zip(self._sums, (stretches, np.abs(stretches) ** 2), strict=True):
+                _, densities = welch(rows, window=np.hanning(SIZE), return_onesided=False)
+                total += np.fft.fftshift(densities.sum(axis=0))
+        return self._sums
 
     def smoothed(self, bins: int) -> Array:
-        return np.convolve(np.pad(self.power, bins, "wrap"), np.ones(bins) / bins, "same")[
-            bins:-bins
-        ]
+        padded = np.pad(self.power, bins, "wrap")
+        return np.convolve(padded, np.ones(bins) / bins, "same")[bins:-bins]

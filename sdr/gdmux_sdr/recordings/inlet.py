@@ -55,14 +55,14 @@ class ByteReader:
 
 def is_live(path: Path) -> bool:
     """Whether it gives its bytes only once, as a pipe does."""
-    return str(path) == "-" or path.is_fifo() or path.is_char_device()
+    return Source(path).is_stdin or path.is_fifo() or path.is_char_device()
 
 
 def _pump(path: Path, queue: "Queue[bytes | OSError]") -> None:
     try:
         with ExitStack() as stack:
             # Unbuffered, since Python cannot exit while a thread holds a buffer's lock.
-            if str(path) == "-":
+            if Source(path).is_stdin:
                 file = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
             else:
                 file = stack.enter_context(path.open("rb", buffering=0))
@@ -106,7 +106,7 @@ class Inlet(ByteReader):
         """0 if unknown."""
 
     def recording(self) -> Recording:
-        return Recording(self.name, (Path("/dev/stdin") if str(self.path) == "-" else self.path,))
+        return Recording(self.name, (Source(self.path).file,))
 
     def seekable(self) -> BinaryIO:
         """All of it, for a format that cannot be read as it comes."""

@@ -14,7 +14,7 @@ from ..frontend.spectrum import SIZE, Spectrum
 
 _LINK_FLAGS = "--modulation, --interval and the scheme's options"
 _LEAST_SUPERFRAMES = 2
-_MIRRORED_SHARE = 0.8
+_SYMMETRIC_SHARE = 0.8
 
 
 def _band(spectrum: Spectrum, is_real: bool, symbol_rate: float) -> tuple[float, float] | None:
@@ -26,7 +26,7 @@ def _band(spectrum: Spectrum, is_real: bool, symbol_rate: float) -> tuple[float,
     top = np.median(power[power > (floor + peak) / 2])
     is_inside = power > (floor + top) / 2
     # Stereo audio is read as I and Q, and then shows twice, to either side of zero.
-    is_twice = is_inside[::-1][is_inside].mean() > _MIRRORED_SHARE and not is_inside[SIZE // 2]
+    is_twice = is_inside[::-1][is_inside].mean() > _SYMMETRIC_SHARE and not is_inside[SIZE // 2]
     if is_real or is_twice:
         is_inside &= spectrum.frequencies >= 0
     inside = spectrum.frequencies[is_inside]
@@ -105,7 +105,7 @@ def _advice(rates: SignalRates, sps: float, turns: float) -> str:
 
 def why_no_frames(reception: Reception) -> str:
     findings, spectrum = reception.findings, reception.spectrum
-    if not spectrum.samples:
+    if not reception.samples:
         return "it holds no samples"
     if spectrum.is_silent:
         return "it is silent: all its samples are the same"

@@ -76,7 +76,7 @@ def report_of(reception: Reception) -> dict[str, Any]:
     failure = None if found.frames else f"no frames in {recording.name}: {why_no_frames(reception)}"
     return {
         "format_version": FORMAT_VERSION,
-        "samples": reception.spectrum.samples,
+        "samples": reception.samples,
         **{name: int(getattr(found, name)) for name in counts},
         "missed": reception.timeline.missed,
         **found.estimates(),

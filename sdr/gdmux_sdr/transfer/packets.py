@@ -1,4 +1,4 @@
-"""Files as packets in the users' streams, version 1. docs/radio.md has the layout."""
+"""Files as packets in the users' streams, version 1. docs/waveform.md has the layout."""
 
 import os
 import struct
@@ -12,9 +12,10 @@ import numpy as np
 
 from gdmux.algebra.field import Array
 from gdmux.errors import InputError
-from gdmux.files import require_file
+from gdmux.files import require_distinct_names, require_file
 from gdmux.multiplex.scheme import Scheme
 from gdmux.tools import Progress, silent
+from gdmux.words import from_bits, to_bits
 
 MAX_BYTES = 1 << 26
 CHUNK = 256
@@ -27,6 +28,7 @@ _DESCRIPTION = struct.Struct("<HI32s")
 _CRC_BYTES, _LONGEST_NAME = 4, 255
 _CHUNKS_A_DESCRIPTION = 32
 _FRAMES_A_BLOCK = 1 << 13
+_BYTES_A_READ = 256 * CHUNK
 
 
 class FilePacket(NamedTuple):
@@ -58,11 +60,11 @@ def _symbols(data: bytes, width: int) -> bytes:
     """Its bits, the lowest first, as a user's values. The last is padded with zeros."""
     bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
     rows = np.pad(bits, (0, -len(bits) % width)).reshape(-1, width)
-    return (rows @ (1 << np.arange(width, dtype=np.uint8))).tobytes()
+    return from_bits(rows, [width]).tobytes()
 
 
 def _bytes(symbols: bytes, width: int) -> bytes:
-    bits = np.frombuffer(symbols, np.uint8)[:, None] >> np.arange(width, dtype=np.uint8) & 1
+    bits = to_bits(np.frombuffer(symbols, np.uint8)[:, None], [width])
     return np.packbits(bits, bitorder="little").tobytes()
 
 
@@ -77,13 +79,11 @@ def _described(files: Sequence[Path], users: int) -> list[Description]:
         raise InputError(
             f"{len(files)} files are too many for {users} users; send an archive of them"
         )
-    names: dict[str, Path] = {}
     for file in files:
         require_file(file, MAX_BYTES)
         if len(os.fsencode(file.name)) > _LONGEST_NAME:
             raise InputError(f"the name of {file} is longer than {_LONGEST_NAME} bytes")
-        if names.setdefault(file.name, file) is not file:
-            raise InputError(f"{names[file.name]} and {file} would both arrive as {file.name}")
+    require_distinct_names(files, "arrive as")
     descriptions = []
     for file in files:
         with file.open("rb") as source:
@@ -94,17 +94,23 @@ def _described(files: Sequence[Path], users: int) -> list[Description]:
     return descriptions
 
 
+def _chunks(file: Path, size: int) -> Iterator[bytes]:
+    for start in range(0, size, _BYTES_A_READ):
+        # Not left open, since there may be more users than a process may have open files.
+        with file.open("rb") as source:
+            source.seek(start)
+            data = source.read(min(_BYTES_A_READ, size - start))
+        yield from (data[at : at + CHUNK] for at in range(0, len(data), CHUNK))
+
+
 def _packets(file: Path, description: Description, transmission: int) -> Iterator[FilePacket]:
     """The description comes first, last, and now and then, so that one is likely to arrive."""
     about, digest = FilePacket(transmission, DESCRIPTION_OFFSET, description.packed()), sha256()
     yield about
-    for number, offset in enumerate(range(0, description.size, CHUNK), 1):
-        # Opened for each, since there may be more users than a process may have open files.
-        with file.open("rb", buffering=0) as source:
-            source.seek(offset)
-            digest.update(chunk := source.read(min(CHUNK, description.size - offset)))
-        yield FilePacket(transmission, offset, chunk)
-        if number % _CHUNKS_A_DESCRIPTION == 0:
+    for number, chunk in enumerate(_chunks(file, description.size)):
+        digest.update(chunk)
+        yield FilePacket(transmission, number * CHUNK, chunk)
+        if (number + 1) % _CHUNKS_A_DESCRIPTION == 0:
             yield about
     if digest.digest() != description.digest:
         raise InputError(f"{file} changed while it was being sent")

@@ -79,7 +79,7 @@ def _engine(
         raise InputError(f"the scheme must be a Scheme, such as Scheme(15); not {scheme!r}")
     modem = Modem(modulation or "qam16")
     soft, patterns = decisions
-    chase = chase_of(scheme, modem, False if soft is None else soft, patterns)
+    chase = chase_of(scheme, modem, soft, patterns)
     if engine == "model":
         return SoftEngine(chase, channel) if chase else ModelEngine(scheme, modem, channel)
     from gdmux_hdl.catalog.schemes import hardware_scheme

@@ -11,7 +11,7 @@ import numpy as np
 from gdmux import GdmuxError, InputError, Scheme
 from gdmux.algebra.field import Array
 from gdmux.ber.theory import noise_sigma
-from gdmux.files import check_output, replacing, require_file
+from gdmux.files import check_output, replacing, require_distinct_names, require_file
 from gdmux.tools import Progress, silent
 from gdmux_hdl.catalog.table import CORES
 from gdmux_hdl.link.ends import has_parallel
@@ -79,13 +79,10 @@ def _check(files: Sequence[Path], scheme: Scheme, folder: Path) -> list[int]:
     if len(files) > users:
         advice = "raise --users or lower --guard" if scheme.guard else "raise --users"
         raise InputError(f"{len(files)} files are too many for {users} users; {advice}")
-    names: dict[str, Path] = {}
     for file in files:
         require_file(file, MAX_BYTES)
-        if file.name in names:
-            raise InputError(f"{names[file.name]} and {file} would both be written to {file.name}")
-        names[file.name] = file
         check_output(folder / file.name, files)
+    require_distinct_names(files, "be written to")
     return [file.stat().st_size for file in files]
 
 

@@ -194,14 +194,19 @@ class Chase:
 
 
 def chase_of(
-    scheme: Scheme, modem: Modem, soft: bool, patterns: int | None, limit: int | None = None
+    scheme: Scheme,
+    modem: Modem,
+    soft: bool | None,
+    patterns: int | None = None,
+    limit: int | None = None,
 ) -> Chase | None:
     """Checks what a user gave. Without `soft` there is no such decoder.
 
-    >>> chase_of(Scheme(guard=4), Modem("qam16"), True, None).patterns
+    >>> chase_of(Scheme(guard=4), Modem("qam16"), soft=True).patterns
     15
     """
-    SOFT.check(soft)
+    if soft is not None:
+        SOFT.check(soft)
     if not soft:
         if patterns is not None:
             raise InputError("--patterns goes with --soft")

@@ -1,4 +1,4 @@
-"""Brings samples of any scale into the demodulator's range."""
+"""A coarse AGC, which brings samples of any scale into the range of the demodulator's own."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _FAINTEST, _WANTED, _LOUDEST = 2**9.5, 2**12, 2**13.5
 _DRIFT = 1.003
 
 
-class Leveller:
+class CoarseAgc:
     """A jump of the scale would spoil frames. So during a lock it only drifts, as slowly as the
     demodulator's gain can follow."""
 

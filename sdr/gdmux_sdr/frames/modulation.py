@@ -11,8 +11,8 @@ from gdmux.link.framing import Framing
 from gdmux.multiplex.scheme import Scheme
 from gdmux.radio.modulator import Shaper
 from gdmux.radio.waveform import SAMPLE_BITS, Waveform
-from gdmux.words import to_bits
 
+from .coding import FrameCodec
 from .fill import Fill
 
 LEAD_IN_SUPERFRAMES, LEAD_IN_SYMBOLS = 4, 4096
@@ -26,16 +26,14 @@ def lead_in_superframes(framing: Framing) -> int:
     return max(LEAD_IN_SUPERFRAMES, -(-LEAD_IN_SYMBOLS // framing.superframe_symbols))
 
 
-def _scrambled(frames: Iterable[Array], scheme: Scheme, framing: Framing) -> Iterator[Array]:
+def _scrambled(frames: Iterable[Array], codec: FrameCodec) -> Iterator[Array]:
     """Rows of labels."""
-    sent, step = 0, max(_PIECE // framing.frame_symbols, 1)
-    scrambling = framing.scrambling.reshape(framing.interval, -1)
+    sent, step = 0, max(_PIECE // codec.framing.frame_symbols, 1)
     for block in frames:
         for start in range(0, len(block), step):
-            line = scheme.encode(block[start : start + step])
-            labels = framing.modem.labels(to_bits(line, scheme.widths))
-            yield labels ^ scrambling.take(sent + np.arange(len(labels)), axis=0, mode="wrap")
-            sent = (sent + len(labels)) % framing.interval
+            users = block[start : start + step]
+            yield codec.encode(users, sent + np.arange(len(users)))
+            sent = (sent + len(users)) % codec.framing.interval
 
 
 def _unlike_fill(pieces: Iterable[Array], fill: Fill) -> Iterator[Array]:
@@ -58,18 +56,15 @@ def _unlike_fill(pieces: Iterable[Array], fill: Fill) -> Iterator[Array]:
 def _samples(data: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
     framing, shaper, sent = waveform.framing, Shaper(waveform), 0
     for labels in data:
-        starts = np.arange(-sent % framing.data_symbols, len(labels), framing.data_symbols)
+        yield shaper.feed(waveform.modem.fixed_points[framing.with_markers(labels, sent)])
         sent += len(labels)
-        markers = np.tile(framing.marker, len(starts))
-        labels = np.insert(labels, starts.repeat(len(framing.marker)), markers)
-        yield shaper.feed(waveform.modem.fixed_points[labels])
     yield shaper.flush(waveform.span + _SILENCE)
 
 
 def modulated(frames: Iterable[Array], scheme: Scheme, waveform: Waveform) -> Iterator[Array]:
     """Complex samples, four a symbol, at a full scale of 1."""
     framing, fill = waveform.framing, Fill(waveform.framing)
-    labels = _unlike_fill(_scrambled(frames, scheme, framing), fill)
+    labels = _unlike_fill(_scrambled(frames, FrameCodec(scheme, framing)), fill)
     data = chain([fill.superframe] * lead_in_superframes(framing), labels, [fill.word])
     return (
         (rows.astype(np.float32) / 2 ** (SAMPLE_BITS - 1)).view(np.complex64)[:, 0]
