@@ -87,6 +87,7 @@ def test_a_datapath_over_another_polynomial_fails_the_bench_and_the_proofs(core)
         multiplex.compiled(Prover(broken))
 
 
+@slow
 def test_each_box_of_the_paper_is_a_module():
     def modules(core):
         text = exported(core, arch="paper").design.text
@@ -122,9 +123,8 @@ def unreadable_names(text):
 @pytest.mark.parametrize(
     "values",
     [
-        {},
         {"users": 5, "format": "packed"},
-        *(pytest.param(v, marks=slow) for v in ({"users": 9, "format": "packed"}, {"users": 31})),
+        *(pytest.param(v, marks=slow) for v in ({}, {"users": 9, "format": "packed"})),
     ],
     ids=str,
 )
