@@ -24,7 +24,7 @@ from gdmux_boards import Connection
 from gdmux_boards.host.simulated import simulated_board
 from gdmux_cli.main import gdmux
 
-PACKAGES = ("gdmux", "gdmux_hdl", "gdmux_sim", "gdmux_synth", "gdmux_boards")
+PACKAGES = ("gdmux", "gdmux_sdr", "gdmux_hdl", "gdmux_sim", "gdmux_synth", "gdmux_boards")
 
 # In this order: some use what an earlier one wrote.
 REPORTS = (

@@ -46,7 +46,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, texts: Iterable[str]) -> 
     return pairs
 
 
-def _all(*decorators: Callable[[Any], Any]) -> Callable[[_F], _F]:
+def together(*decorators: Callable[[Any], Any]) -> Callable[[_F], _F]:
     def apply(function: _F) -> _F:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -86,7 +86,9 @@ def _declaration(option: Option) -> tuple[str, dict[str, Any]]:
 
 def of(*options: Option) -> Callable[[_F], _F]:
     """The flags of declared options."""
-    return _all(*(click.option(flag, **settings) for flag, settings in map(_declaration, options)))
+    return together(
+        *(click.option(flag, **settings) for flag, settings in map(_declaration, options))
+    )
 
 
 def _for_any_core(option: Option, entries: "Iterable[Entry]") -> Option:
@@ -160,7 +162,7 @@ target_format = click.option(
     type=click.Choice(KINDS, case_sensitive=False),
     help="The kind of frame file to write. [default: text, unless named .npy or .mat]",
 )
-dut = _all(
+dut = together(
     click.option(
         "--dut",
         metavar="FILE",
@@ -187,7 +189,7 @@ dut = _all(
         "--latency", type=int, metavar="N", help="Insist on this latency. [default: it is found]"
     ),
 )
-frame_file = _all(
+frame_file = together(
     click.argument("file", type=PATH, default="-"),
     click.option("-o", "--output", type=PATH, help="Write this file, not standard output."),
 )

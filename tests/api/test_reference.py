@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 PAGE = ROOT / "docs/python.md"
-PACKAGES = ("gdmux", "gdmux_hdl", "gdmux_sim", "gdmux_synth", "gdmux_boards")
+PACKAGES = ("gdmux", "gdmux_sdr", "gdmux_hdl", "gdmux_sim", "gdmux_synth", "gdmux_boards")
 
 
 def public(package):

@@ -8,11 +8,13 @@ from pathlib import Path
 from threading import Event
 from typing import Any, BinaryIO
 
+from numpy.typing import ArrayLike
+
 from gdmux.algebra.field import Array
 from gdmux.errors import InputError
 from gdmux.files import check_output, replacing
 
-from . import raw
+from . import arrays, raw
 from .contents import what_else
 from .inlet import Inlet, is_live
 from .recording import Recording
@@ -36,18 +38,29 @@ def _read(path: Path, kind: str, stop: Event) -> Recording:
     return sigmf_files.read_archive(inlet) if kind == "sigmf" else raw.read(inlet, kind)
 
 
-def read_signal(path: Path, kind: str, stop: Event) -> Recording:
-    """`kind` is one of `kinds.KINDS`. "-" is standard input. Once `stop` is set, a file ends
-    where it is, and a pipe after what its recorder has written."""
-    recording = _read(path, kind, stop)
+def _with_few_channels(recording: Recording) -> Recording:
     if recording.channels > _MOST_CHANNELS:
         raise InputError(
             f"{recording.name} has {recording.channels} channels, and gdmux searches at most "
             f"{_MOST_CHANNELS}; save the signal's alone"
         )
-    if not is_live(path):
-        recording.blocks = takewhile(lambda _: not stop.is_set(), recording.blocks)
     return recording
+
+
+def _until(stop: Event, recording: Recording) -> Recording:
+    recording.blocks = takewhile(lambda _: not stop.is_set(), recording.blocks)
+    return recording
+
+
+def read_signal(path: Path, kind: str, stop: Event) -> Recording:
+    """`kind` is one of `kinds.KINDS`. "-" is standard input. Once `stop` is set, a file ends
+    where it is, and a pipe after what its recorder has written."""
+    recording = _with_few_channels(_read(path, kind, stop))
+    return recording if is_live(path) else _until(stop, recording)
+
+
+def read_array(samples: ArrayLike, stop: Event) -> Recording:
+    return _until(stop, _with_few_channels(arrays.read(samples)))
 
 
 @contextmanager

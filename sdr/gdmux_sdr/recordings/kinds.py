@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from gdmux.errors import InputError
+from gdmux.errors import InputError, require_choice
 
 RAW_KINDS = ("cf32", "ci16", "sc16q11", "ci8", "cu8", "s16")
 KINDS = (*RAW_KINDS, "sigmf", "wav")
@@ -31,19 +31,26 @@ def _by_name(path: Path, endings: dict[str, str]) -> str | None:
     return next((kind for ending, kind in endings.items() if name.endswith(ending)), None)
 
 
+def _kind(path: Path, given: str | None, endings: dict[str, str]) -> str | None:
+    if given is None:
+        return _by_name(path, endings)
+    require_choice("the kind of signal", given, KINDS)
+    return given
+
+
 def _unknown(path: Path, flag: str) -> InputError:
     what = "a pipe holds" if str(path) == "-" else f"{path} holds, as its name does not"
     return InputError(f"give {flag} {'|'.join(KINDS)} to say what {what}")
 
 
 def kind_to_read(path: Path, given: str | None) -> str:
-    if kind := given or _by_name(path, _ENDINGS | _ONLY_READ):
+    if kind := _kind(path, given, _ENDINGS | _ONLY_READ):
         return kind
     raise _unknown(path, "--from")
 
 
 def kind_to_write(path: Path, given: str | None) -> str:
-    kind = given or _by_name(path, _ENDINGS)
+    kind = _kind(path, given, _ENDINGS)
     if kind == "sigmf" and str(path) == "-":
         raise InputError("SigMF is not written to a pipe; name its file, or give --to cf32")
     if kind:

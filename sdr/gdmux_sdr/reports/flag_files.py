@@ -4,19 +4,29 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured
+
+from gdmux.algebra.field import Array
 
 from ..frames.reception import Heard
 
+FLAGS = np.dtype([("flagged", bool), ("doubtful", bool), ("corrected", int), ("missed", int)])
+
 _HEADER = b"# gdmux flags, version 1: flagged doubtful corrected missed\n"
+
+
+def flags_of(heard: Heard) -> Array:
+    flags = np.zeros(len(heard.decoded.error), FLAGS)
+    flags["flagged"], flags["doubtful"] = heard.decoded.error, heard.is_doubtful
+    flags["corrected"], flags["missed"][:1] = heard.decoded.corrected, heard.missed
+    return flags
 
 
 def noted(frames: Iterable[Heard], file: BinaryIO) -> Iterator[Heard]:
     """Passes them on."""
     file.write(_HEADER)
     for heard in frames:
-        rows = np.zeros((len(heard.decoded.error), 4), int)
-        rows[:, 0], rows[:, 1] = heard.decoded.error, heard.is_doubtful
-        rows[:, 2], rows[:1, 3] = heard.decoded.corrected, heard.missed
+        rows = structured_to_unstructured(flags_of(heard), int)
         file.write(b"%d %d %d %d\n" * len(rows) % tuple(rows.ravel().tolist()))
         yield heard
     # A full disk must show before the frames' own file is in place.

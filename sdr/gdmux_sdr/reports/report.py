@@ -1,6 +1,7 @@
 """What a reception has to tell: its warnings, its failure, and the figures for JSON."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from typing import Any
 
 from gdmux.formats.source import counted
@@ -16,7 +17,46 @@ MISSED_SIGNAL = (
 )
 
 
-def losses(reception: Reception) -> Iterator[str]:
+@dataclass(frozen=True, eq=False)
+class Report:
+    """What both receiving commands report. The estimates are means while locked, or None."""
+
+    format_version: int
+    samples: int
+    locks: int
+    frames: int
+    """Without the lead-in and the tail."""
+    corrected: int
+    flagged: int
+    doubtful: int
+    """Frames next to a damaged or missing marker, which may be wrong with no flag."""
+    missed: int
+    """Frames that went by between two locks."""
+    snr_db: float | None
+    """Es/N0."""
+    carrier_offset: float | None
+    """In symbol rates."""
+    carrier_offset_hz: float | None
+    clock_offset_ppm: int | None
+    """Positive if the sender is fast."""
+    mirrored: bool | None
+    """Whether the spectrum was inverted, as by swapped I and Q."""
+    warnings: list[str]
+    failure: str | None
+    """Why the command would exit with 1."""
+    may_lack_frames: bool
+    """Whether any of the warnings tells of a loss. The JSON does not have it."""
+
+    def __bool__(self) -> bool:
+        return self.failure is None
+
+    def describe(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        keys = (each.name for each in fields(Report) if each.name != "may_lack_frames")
+        return {key: getattr(self, key) for key in keys}
+
+
+def _losses(reception: Reception) -> Iterator[str]:
     """The ways in which frames may be missing."""
     timeline, cut_off = reception.timeline, reception.cut_off
     if not reception.findings.frames:
@@ -71,7 +111,8 @@ def doubts(reception: Reception) -> Iterator[str]:
 
 
 def report_of(reception: Reception) -> dict[str, Any]:
-    found, recording = reception.findings, reception.recording
+    """The fields of a `Report`."""
+    found, recording, losses = reception.findings, reception.recording, list(_losses(reception))
     counts = "locks", "frames", "corrected", "flagged", "doubtful"
     failure = None if found.frames else f"no frames in {recording.name}: {why_no_frames(reception)}"
     return {
@@ -80,6 +121,7 @@ def report_of(reception: Reception) -> dict[str, Any]:
         **{name: int(getattr(found, name)) for name in counts},
         "missed": reception.timeline.missed,
         **found.estimates(),
-        "warnings": [*recording.problems, *losses(reception), *_of_many_flags(reception)],
+        "warnings": [*recording.problems, *losses, *_of_many_flags(reception)],
         "failure": failure,
+        "may_lack_frames": bool(losses),
     }

@@ -35,7 +35,9 @@ class Arrival:
     bytes: int | None
     received_bytes: int
     intact: bool
+    """Whether its SHA-256 is right."""
     saved_as: str | None
+    """Its name in the folder. None if nothing of it arrived."""
     missing: list[tuple[int, int]]
     """Ranges of bytes, each up to but without its end. They are zeros in the saved file."""
 
