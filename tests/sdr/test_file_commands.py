@@ -48,7 +48,12 @@ def test_files_arrive_under_their_names_and_nothing_is_overwritten(gdmux, signal
 
 
 @pytest.mark.parametrize(
-    "flags", ["", "--users 7 --guard 3 --modulation psk8", "--users 255 --guard 32 --interval 2"]
+    "flags",
+    [
+        "",
+        "--users 7 --guard 3 --modulation psk8",
+        pytest.param("--users 255 --guard 32 --interval 2", marks=pytest.mark.slow),
+    ],
 )
 def test_other_schemes(gdmux, flags):
     Path("f").write_bytes(FILES["a.bin"][:300])
