@@ -44,10 +44,11 @@ def test_they_do_what_the_commands_do_in_silence(gdmux, capfd):
     "form",
     [
         lambda z: z.astype(complex) * 1e-6,
-        lambda z: np.stack([z.real, z.imag]).T,
+        lambda z: np.stack([z.real, z.imag]).T.astype(np.float16),
         lambda z: np.rint(z.view(np.float32).reshape(-1, 2) * 127 + 127.5).astype(np.uint8),
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_arrays_of_any_type_and_scale(signal, form):
     heard = demodulate(form(signal), guard=4, strict=True)
     assert heard

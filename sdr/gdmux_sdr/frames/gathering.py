@@ -28,7 +28,7 @@ class Gathered(NamedTuple):
     """Whether the fill word starts with it."""
     is_fill: Array
     is_doubtful: Array
-    """Whether its superframe lacks a clean marker before it, or both that and fill after it."""
+    """Unless its superframe has a clean marker before it, and a clean marker or fill after."""
 
     def rows(self, which: Array | slice) -> "Gathered":
         return Gathered(*(column[which] for column in self))

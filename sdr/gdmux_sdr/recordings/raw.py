@@ -17,7 +17,8 @@ TYPES = {"cf32": "<f4", "ci16": "<i2", "sc16q11": "<i2", "ci8": "i1", "cu8": "u1
 
 # Of those that do not fill their words. A bladeRF sends only the low 12 bits of each.
 _FULL_SCALE = {"sc16q11": 2047}
-_LARGEST = 1e30
+# As a Python float, it would overflow when compared with an array of float16.
+_LARGEST = np.float32(1e30)
 
 
 def _scale(dtype: np.dtype) -> tuple[float, float]:
