@@ -56,6 +56,7 @@ def sim(
     With --dut, runs your own design instead, and says what is wrong with it. Exit status: 0 it
     matches, 1 it does not, 2 that could not be decided.
     """
+    from gdmux_hdl.catalog.table import entry_named
     from gdmux_sim import simulate
 
     to_file = output is not None and str(output) != "-"
@@ -106,7 +107,8 @@ def sim(
             facts["trusted"] = answer.trusted.tolist()
         printing.report(facts, True, "")
     else:
-        errors = ErrorFlags(symbol="bit" if core == "bch_decoder" else "symbol")
+        entry = entry_named(core)
+        errors = ErrorFlags(symbol="symbol" if entry.symbols or entry.users else "bit")
         errors.add(answer.errors, answer.corrected)
         errors.report()
         if answer.trusted is not None and not answer.trusted.all():

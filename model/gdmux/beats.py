@@ -49,7 +49,7 @@ class Step(NamedTuple):
     then: tuple[Beat, ...] = ()
     """Beats that follow `gives`, one a clock, whether or not more input comes."""
     readings: tuple[int, ...] = ()
-    """What the ports named by its behaviour's `readings` show after it. Until then they show 0."""
+    """What the ports named by its core's `readings` show after it. Until then they show 0."""
 
 
 def erase(frames: Array, erased: Array) -> Array:

@@ -14,8 +14,7 @@ from gdmux import GdmuxError
 from gdmux_hdl.catalog.behaviour import spans
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim import write_vectors
-from gdmux_sim.bench import testbench
-from gdmux_sim.bench.cycles import Timing, predict
+from gdmux_sim.bench.protocols import protocol_of
 from gdmux_sim.bench.simulation import USUAL_FRAMES
 from gdmux_sim.bench.subject import Subject
 from gdmux_sim.vectors import bundle
@@ -46,11 +45,11 @@ def still(seen):
 
 
 def still_in_the_default_run(core):
-    timing, seen = Timing.of(core), defaultdict(set)
+    protocol, seen = protocol_of(core), defaultdict(set)
     frames = core.entry.frames_by_default(core.options, USUAL_FRAMES)
     for segment in Subject(core).standard(frames):
-        for cycle in predict(segment, timing, Random(0)):
-            expected = testbench._outputs(cycle, timing)
+        for cycle in protocol.cycles(segment, Random(0)):
+            expected = protocol.outputs(cycle)
             ports = {port: expected[port] for port in core.design.outputs if port in expected}
             if "m_axis_tuser" in ports:
                 ports |= parts_of_the_status(ports["m_axis_tuser"], core.o)

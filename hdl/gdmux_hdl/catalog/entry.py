@@ -8,8 +8,7 @@ from gdmux import InputError
 from gdmux.formats.frames import Layout
 from gdmux.options import Option, plain
 
-from ..flow.core import Core
-from ..flow.plain import PlainCore
+from ..flow.core import AnyCore
 from .behaviour import Behaviour
 from .options import Derive, Options
 from .stimulus import Scenarios, Stimulus, uniform
@@ -21,7 +20,7 @@ class Entry:
     summary: str
     takes: tuple[Option, ...]
     derive: Derive
-    build: Callable[[Options], Core | PlainCore]
+    build: Callable[[Options], AnyCore]
     behaviour: Callable[[Options], Sequence[Behaviour]]
     """One for each of the core's engines."""
     stimulus: Stimulus = uniform
@@ -36,6 +35,8 @@ class Entry:
     working_frames: Callable[[Options], int] = lambda options: 0
     """Where it takes many, the frames of the stimulus that bring it through all its states, such
     as a lock. The bench always runs so many once, and a default vector set has at least these."""
+    readings: tuple[str, ...] = ()
+    """The ports on which its last engine shows estimates, as in each step of its behaviour."""
     symbols: str = ""
     """The ports, of "i" and "o", that carry field elements."""
     users: str = ""

@@ -10,6 +10,7 @@ from gdmux.link.framing import Framing
 from gdmux.link.modem import Modem
 from gdmux.link.options import INTERVAL, IQ_BITS, MODULATION
 from gdmux.multiplex.options import FORMAT, GUARD, USERS
+from gdmux.radio.demodulator import READINGS
 from gdmux.radio.options import FOLD, MAX_FOLD, ROLLOFF
 from gdmux.radio.units import carrier, snr, timing
 from gdmux.radio.waveform import FORMAT_VERSION, SAMPLE_BITS, SAMPLE_UNIT, Waveform
@@ -89,6 +90,7 @@ ENTRIES = (
         model.recording,
         stateful=True,
         working_frames=model.through_two_locks,
+        readings=tuple(READINGS),
         facts=_demodulator_facts,
         tolerates=SYSTEM,
     ),

@@ -59,7 +59,6 @@ class Synchronising:
     waveform: Waveform
     period: int
     i = _SAMPLES
-    readings = tuple(READINGS)
 
     @property
     def o(self) -> Port:

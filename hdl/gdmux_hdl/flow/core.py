@@ -9,7 +9,7 @@ cannot lose or repeat anything.
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 from amaranth.hdl import EnableInserter, Module, Mux, Shape, ShapeLike, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -19,7 +19,6 @@ from gdmux.errors import InputError, require_choice
 from gdmux.options import with_plain_numbers
 
 from .logic import delay_valid, register, wire
-from .plain import PlainCore
 
 DELAYS = ("registers", "ram")
 
@@ -116,7 +115,17 @@ class BlockEngine(Engine):
         return m
 
 
-class Core(wiring.Component):
+class AnyCore(wiring.Component):
+    """What the tools may ask of a core, with flow control or without."""
+
+    latency: int
+    port_comments: ClassVar[dict[str, str]] = {}
+    """What an export says of the ports that are its own."""
+    _engines: Sequence[Engine] = ()
+    _skid = False
+
+
+class Core(AnyCore):
     """A core with input stream `i` and output stream `o`.
 
     `latency` counts the clocks from a frame's first input beat to its first output beat when
@@ -125,8 +134,6 @@ class Core(wiring.Component):
     a register, unless it is combinational or was built with `skid=False`; otherwise it follows
     `o.ready` within the clock.
     """
-
-    latency: int
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -141,15 +148,16 @@ class Core(wiring.Component):
     ) -> None:
         """Chains `parts`. Their side ports come out, and then `side`, which a subclass drives."""
         require_delay(delay)
-        self._engines: list[Engine] = []
+        engines: list[Engine] = []
         for part in parts:
             if isinstance(part, Core):
-                self._engines += part._engines
+                engines += part._engines
             elif isinstance(part, Block):
                 part.delay = delay
-                self._engines.append(BlockEngine(part))
+                engines.append(BlockEngine(part))
             else:
-                self._engines.append(part)
+                engines.append(part)
+        self._engines = engines
         self.latency = sum(engine.lead + engine.depth for engine in self._engines)
         self._skid = skid
         members = {}
@@ -215,17 +223,17 @@ def _feed(m: Module, source: Any, sink: Any, ready: Value) -> None:
     ]
 
 
-def engines_of(core: Core) -> Sequence[Engine]:
+def engines_of(core: AnyCore) -> Sequence[Engine]:
     return core._engines
 
 
-def block_of(core: Core | PlainCore) -> Block | None:
+def block_of(core: AnyCore) -> Block | None:
     """The core without its handshake, if it takes and gives a word on every clock."""
-    if isinstance(core, PlainCore):
-        return None
-    first, *rest = core._engines
-    return first.block if isinstance(first, BlockEngine) and not rest else None
+    match core._engines:
+        case [BlockEngine() as only]:
+            return only.block
+    return None
 
 
-def has_skid_buffer(core: Core) -> bool:
+def has_skid_buffer(core: AnyCore) -> bool:
     return core._skid and core.latency > 0 and block_of(core) is not None

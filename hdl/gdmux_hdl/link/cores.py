@@ -49,7 +49,7 @@ __all__ = [
 ]
 
 
-def _require(scheme: Scheme) -> None:
+def require_binary_scheme(scheme: Scheme) -> None:
     require_model(scheme, Scheme)
     require_hardware(scheme)
 
@@ -58,7 +58,7 @@ class Gearbox(Core):
     """From a frame's line word to its labels, padded with zeros."""
 
     def __init__(self, scheme: Scheme, modulation: str = "qam16") -> None:
-        _require(scheme)
+        require_binary_scheme(scheme)
         super().__init__(GearboxEngine(Modem(modulation).bits, scheme.line_width))
 
 
@@ -66,7 +66,7 @@ class Degearbox(Core):
     """From labels to line words. The first label after reset starts a frame."""
 
     def __init__(self, scheme: Scheme, modulation: str = "qam16") -> None:
-        _require(scheme)
+        require_binary_scheme(scheme)
         super().__init__(DegearboxEngine(Modem(modulation).bits, scheme.line_width))
 
 
@@ -137,7 +137,7 @@ class Transmitter(Core):
         effort: int = 1,
         lut: int = 4,
     ) -> None:
-        _require(scheme)
+        require_binary_scheme(scheme)
         modem = Modem(modulation, iq_bits)
         framer = Framer(Framing(modem, scheme.line_width, interval))
         super().__init__(word_mux(scheme, modem, effort, lut), framer, MapperBlock(modem))
@@ -163,7 +163,7 @@ class Receiver(Core):
         soft: bool = False,
         patterns: int | None = None,
     ) -> None:
-        _require(scheme)
+        require_binary_scheme(scheme)
         modem, limit = Modem(modulation, iq_bits), scheme_limit(scheme, correct)
         slicer: Block
         demux: Core | ChaseEngine
@@ -242,7 +242,7 @@ class Link(Core):
         soft: bool = False,
         patterns: int | None = None,
     ) -> None:
-        _require(scheme)
+        require_binary_scheme(scheme)
         modem = Modem(modulation, iq_bits)
         chase = chase_of(scheme, modem, soft, patterns, scheme_limit(scheme, correct))
         channel = ChannelBlock(Awgn(modem, level_bits), seed)

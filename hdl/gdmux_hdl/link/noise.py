@@ -1,13 +1,13 @@
 """The Gaussian generator and the channel. `gdmux.link.noise` gives the method, and is the model."""
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In
 
 from gdmux.link import noise
 from gdmux.link.noise import OFFSET_BITS, SEGMENT_BITS, ZERO_BITS, Awgn
 
 from ..flow.core import Block, Engine
-from ..flow.logic import choose, delay, delay_valid, register
+from ..flow.logic import choose, delay, delay_valid, register, saturated
 from ..flow.rom import rom
 from .lfsr import summed
 
@@ -147,9 +147,6 @@ class ChannelBlock(Block):
             # For either sign, the half bit of the ones' complement is the carry that rounds.
             signal = Cat(Const(1, 1), clean.word_select(axis, width)).as_signed()
             total = register(m, (signal + term.as_signed())[1:], f"{name}_total")
-            top = total[width - 1 :]
-            rail = Cat((~total[-1]).replicate(width - 1), total[-1])
-            noisy = Signal(width, name=f"{name}_noisy", reset_less=True)
-            m.d.sync += noisy.eq(Mux(top.all() | ~top.any(), total[:width], rail))
+            noisy = register(m, saturated(m, total.as_signed(), width, name), f"{name}_noisy")
             m.d.comb += self.o.word_select(axis, width).eq(noisy)
         return m

@@ -13,9 +13,8 @@ from gdmux.link.modem import IQ_BITS, Modem
 from gdmux.radio.options import MAX_FOLD, ROLLOFF
 from gdmux.radio.waveform import Waveform
 
-from ..arguments import require_model
 from ..flow.core import Core
-from ..multiplex.matrices import require_hardware
+from ..link.cores import require_binary_scheme
 from .demodulator import DemodulatorEngine
 from .modulator import ShaperEngine
 
@@ -25,8 +24,7 @@ __all__ = ["Demodulator", "Modulator"]
 def _checked(
     scheme: Scheme, modem: Modem, interval: int, rolloff: float, fold: int
 ) -> tuple[Waveform, int]:
-    require_model(scheme, Scheme)
-    require_hardware(scheme)
+    require_binary_scheme(scheme)
     waveform = Waveform(Framing(modem, scheme.line_width, interval), rolloff)
     return waveform, require_range("the fold", fold, 1, MAX_FOLD)
 

@@ -12,8 +12,7 @@ from gdmux.digits import digit_bits
 from ..catalog.behaviour import Clocked
 from ..catalog.entry import Entry
 from ..catalog.options import Options
-from ..flow.core import BlockEngine, Core, engines_of, has_skid_buffer
-from ..flow.plain import PlainCore
+from ..flow.core import AnyCore, BlockEngine, engines_of, has_skid_buffer
 from . import cautions, interfaces
 from .convert import Design, convert
 from .names import require_identifier
@@ -160,7 +159,7 @@ def _header(export: Export) -> str:
     return "".join(f"// {line}".rstrip() + "\n" for line in lines).replace(_UNBROKEN, " ") + "\n"
 
 
-def _notes(core: Core) -> tuple[str, ...]:
+def _notes(core: AnyCore) -> tuple[str, ...]:
     engines = engines_of(core)
     parts = [*engines, *(engine.block for engine in engines if isinstance(engine, BlockEngine))]
     return tuple(dict.fromkeys(note for part in parts for note in getattr(part, "notes", ())))
@@ -178,13 +177,8 @@ def export(
     name = module_name(entry, name)
     chain = entry.behaviour(options)
     core, i, o = entry.build(options), chain[0].i, chain[-1].o
-    wrapped, comments = interfaces.wrap(core, interface), port_comments(i, o)
-    if isinstance(core, PlainCore):
-        design = convert(wrapped, name, comments | core.port_comments)
-        result = Export(entry, options, interface, design, core.latency, (), False, i, o)
-    else:
-        design = convert(wrapped, name, comments)
-        depths = tuple(engine.depth for engine in engines_of(core))
-        timing = core.latency, depths, has_skid_buffer(core)
-        result = Export(entry, options, interface, design, *timing, i, o, _notes(core))
+    comments = port_comments(i, o) | core.port_comments
+    design = convert(interfaces.wrap(core, interface), name, comments)
+    timing = core.latency, tuple(e.depth for e in engines_of(core)), has_skid_buffer(core)
+    result = Export(entry, options, interface, design, *timing, i, o, _notes(core))
     return replace(result, design=replace(design, text=_header(result) + design.text))

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from gdmux import InputError
 from gdmux.errors import require_choice
 
-from ..flow.core import Block, Core, block_of, data_and_last, side_ports
+from ..flow.core import AnyCore, Block, block_of, data_and_last, side_ports
 from ..flow.plain import PlainCore
 
 INTERFACES = ("axis", "bare")
@@ -51,7 +51,7 @@ def _side(component: wiring.Component, error: str) -> dict[str, tuple[Any, wirin
     }
 
 
-def axis(core: Core) -> wiring.Component:
+def axis(core: AnyCore) -> wiring.Component:
     ports = _clock_and_reset()
     side = _side(core, "m_axis_tuser")
     if side.pop("corrected", None):
@@ -92,7 +92,7 @@ def plain(core: PlainCore) -> wiring.Component:
     return _Renamed(core, ports)
 
 
-def wrap(core: Core | PlainCore, interface: str) -> wiring.Component:
+def wrap(core: AnyCore, interface: str) -> wiring.Component:
     require_choice("the interface", interface, INTERFACES)
     if interface == "axis":
         return plain(core) if isinstance(core, PlainCore) else axis(core)

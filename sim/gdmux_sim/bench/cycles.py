@@ -120,30 +120,14 @@ class Timing:
     skid_buffer: bool
     source: bool
     """Whether it has no input."""
-    plain_ports: tuple[dict[str, int], dict[str, int]] | None = None
-    """The inputs and outputs of a core that keeps its own time. A beat holds them for a clock."""
-    readings: tuple[str, ...] = ()
-    """The ports on which its last engine shows estimates."""
 
     @classmethod
     def of(cls, core: "Export") -> "Timing":
-        ports = (model.inputs, model.outputs) if (model := core.clocked) else None
-        readings = getattr(core.entry.behaviour(core.options)[-1], "readings", ())
-        return cls(core.depths, core.skid_buffer, not core.i.width, ports, readings)
+        return cls(core.depths, core.skid_buffer, not core.i.width)
 
 
 def predict(segment: Segment, timing: Timing, rng: Random) -> Iterator[Cycle]:
     """Every clock of the segment, ending with that of the reset."""
-    return _unpaused(segment) if timing.plain_ports else _with_traffic(segment, timing, rng)
-
-
-def _unpaused(segment: Segment) -> Iterator[Cycle]:
-    (steps,) = segment.steps
-    for clock, (beat, step) in enumerate(zip(segment.beats, steps, strict=True), 1):
-        yield Cycle(clock == len(steps), beat, True, True, step.gives, False)
-
-
-def _with_traffic(segment: Segment, timing: Timing, rng: Random) -> Iterator[Cycle]:
     depths, source = timing.depths, timing.source
     engines = [_Engine(steps, depth) for steps, depth in zip(segment.steps, depths, strict=True)]
     caught: Beat | None = None

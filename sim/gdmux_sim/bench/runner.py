@@ -25,7 +25,8 @@ from gdmux_hdl.verilog.export import Export
 
 from ..simulators import builds, harness
 from . import testbench
-from .cycles import Segment, Timing
+from .cycles import Segment
+from .protocols import Protocol, protocol_of
 
 # The user's settings for benches of their own would filter out ours, or stop it in a debugger.
 _COCOTB_PREFIXES = "COCOTB_", "GPI_", "PYGPI_"
@@ -128,8 +129,8 @@ def run_cocotb(
         raise GdmuxError(f"{what}:\n{tail(''.join(log), _LOG_LINES)}")
 
 
-def _ports(design: Design, timing: Timing) -> dict[str, int]:
-    if unknown := testbench.unknown_ports(design.inputs, design.outputs, timing):
+def _ports(design: Design, protocol: Protocol) -> dict[str, int]:
+    if unknown := testbench.unknown_ports(design.inputs, design.outputs, protocol):
         raise GdmuxError(
             f"the model knows nothing of {design.name}'s {' and '.join(unknown)}, "
             "so the bench cannot check this core"
@@ -177,7 +178,7 @@ def _run_jobs(
 
 def run_bench(
     design: Design,
-    timing: Timing,
+    protocol: Protocol,
     segments: Sequence[Segment],
     *,
     seed: int = 0,
@@ -186,7 +187,7 @@ def run_bench(
     progress: Progress = silent,
 ) -> testbench.Outcome:
     """Raises at the first port that differs from the model. Waves are kept even then."""
-    job = testbench.Job(segments, timing, _ports(design, timing), seed)
+    job = testbench.Job(segments, protocol, _ports(design, protocol), seed)
     return _run_jobs(design, [job], simulator, waves, progress)[0]
 
 
@@ -199,7 +200,7 @@ def run_together(
     """As `run_bench` for each core, but in one build called `name`. Their names must differ."""
     jobs = []
     for core, segments in runs:
-        timing, prefix = Timing.of(core), f"{core.design.name}_"
-        jobs.append(testbench.Job(segments, timing, _ports(core.design, timing), 0, prefix))
+        protocol, prefix = protocol_of(core), f"{core.design.name}_"
+        jobs.append(testbench.Job(segments, protocol, _ports(core.design, protocol), 0, prefix))
     top = harness.side_by_side([core.design for core, _ in runs], name)
     return _run_jobs(top, jobs, simulator, None, progress)

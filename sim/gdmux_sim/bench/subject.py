@@ -13,7 +13,8 @@ from gdmux_hdl.verilog.export import Export
 from ..vectors.sets import VectorSet
 from ..vectors.stimulus import every_frame, frame_count
 from . import scenarios
-from .cycles import Segment, Timing, Traffic
+from .cycles import Segment, Traffic
+from .protocols import protocol_of
 from .runner import run_bench
 from .testbench import Outcome
 
@@ -33,7 +34,7 @@ class Subject:
     def run(self, segments: Sequence[Segment]) -> Outcome:
         return run_bench(
             self.core.design,
-            Timing.of(self.core),
+            protocol_of(self.core),
             segments,
             seed=self.seed,
             simulator=self.simulator,

@@ -17,8 +17,6 @@ from .claims import Claims
 from .prover import Prover
 from .streams import Terms, free_inputs, free_state, require
 
-CORE = "bridge_rx"
-
 _DEMUX_OUTPUTS = "frame_valid", "frame_error", "frame_users"
 
 
@@ -92,3 +90,6 @@ def claims(prover: Prover) -> Claims:
         "the pins are safe while there is no lock": lambda: _safe_without_lock(clock()),
         "each frame is delivered whole, or raises error": lambda: _frames(clock()),
     }
+
+
+CLAIMS = {"bridge_rx": claims}

@@ -18,6 +18,8 @@ _SUBJECTS = [
     codes.claims,
     digits.claims,
 ]
+# Of the cores whose output depends on earlier frames, those that have claims of their own.
+_STATEFUL = bridge.CLAIMS
 
 
 def computing_claims(entry: Entry, options: Options, forms: dict[str, Prover]) -> Claims | None:
@@ -26,8 +28,8 @@ def computing_claims(entry: Entry, options: Options, forms: dict[str, Prover]) -
 
 def _claims(entry: Entry, options: Options) -> Claims:
     forms = provers(entry, options)
-    if entry.name == bridge.CORE:
-        return bridge.claims(forms["axis"])
+    if entry.stateful:
+        return _STATEFUL[entry.name](forms["axis"])
     if (claims := computing_claims(entry, options, forms)) is None:
         reason = "there is no proof of what this core computes; compare it with the model by sim"
         claims = {"equals its definition": left_out(reason)}
@@ -38,10 +40,10 @@ def _claims(entry: Entry, options: Options) -> Claims:
 
 
 def prove(entry: Entry, options: Options, progress: Progress = silent) -> Iterator[Verdict]:
-    if entry.stateful and entry.name != bridge.CORE:
+    if entry.stateful and entry.name not in _STATEFUL:
         raise InputError(
             "there are proofs for cores whose output depends on one frame alone, and for "
-            f"{bridge.CORE}; check {entry.name} with sim"
+            f"{', '.join(_STATEFUL)}; check {entry.name} with sim"
         )
     progress(f"elaborating {entry.name}", 0, 0)
     with reporting(progress):
