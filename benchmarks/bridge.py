@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 
 from gdmux.algebra.field import Array
-from gdmux.link.bridge import wire
-from gdmux.link.bridge.parameters import Bridge
-from gdmux.link.bridge.receiver import receive
+from gdmux.bridge import wire
+from gdmux.bridge.parameters import Bridge
+from gdmux.bridge.receiver import receive
 from gdmux_hdl import BridgeRx, BridgeTx
-from gdmux_hdl.link.bridge.cores import depth_of
+from gdmux_hdl.bridge.cores import depth_of
 
 BRIDGE, DEPTH = Bridge.of(), depth_of(BridgeRx())
 FRAME_BITS, PINS = BRIDGE.line.frame_bits, BRIDGE.pins

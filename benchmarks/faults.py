@@ -33,9 +33,12 @@ SUBJECTS = {
     ),
     "codes": ("hdl/*/codes/**/*.py", [*on_the_bench("rs_encoder", "rs_decoder"), "tests/codes"]),
     "link": ("hdl/*/link/*.py", [*on_the_bench("link", "receiver", "transmitter"), "tests/link"]),
-    "soft decoder": ("hdl/*/link/soft/*.py", ["tests/link/test_soft_hardware.py"]),
-    "bridge": ("hdl/**/bridge/*.py", on_the_bench("bridge_tx", "bridge_rx")),
-    "radio": ("hdl/**/radio/**/*.py", on_the_bench("modulator", "demodulator")),
+    "soft decoder": (
+        "hdl/*/link/soft/*.py",
+        [f"tests/link/test_soft_{name}.py" for name in ("units", "hardware")],
+    ),
+    "bridge": ("hdl/*/bridge/*.py", on_the_bench("bridge_tx", "bridge_rx")),
+    "radio": ("hdl/*/radio/**/*.py", on_the_bench("modulator", "demodulator")),
     "flow control": ("hdl/*/flow/*.py", [*on_the_bench("mux", "link"), "tests/flow"]),
     "boards": ("boards/*/gateware/*.py", ["tests/boards"]),
 }

@@ -102,6 +102,14 @@ def test_nothing_in_the_hardware_imports_in_a_circle(depth):
     assert len(folder_order(hardware, depth)) > 50
 
 
+def test_a_subject_has_one_folder_name_everywhere():
+    page = (ROOT / "docs/architecture.md").read_text()
+    subjects = re.findall(r"`(\w+)/`", re.search(r"(?s)The subjects (.*?) have the same", page)[1])
+    assert len(subjects) == 5
+    places = "model/gdmux", "hdl/gdmux_hdl", "tests"
+    assert [(p, s) for p in places for s in subjects if not (ROOT / p / s).is_dir()] == []
+
+
 def test_a_circle_and_a_private_import_are_noticed():
     back = {("gdmux_hdl", "flow", "new"): ast.parse("from ..logic import tables")}
     with pytest.raises(CycleError):

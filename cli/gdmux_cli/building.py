@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gdmux.link.bridge import options as bridge_options
+from gdmux.bridge import options as bridge_options
 
 from . import flags, printing
 

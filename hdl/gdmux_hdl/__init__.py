@@ -5,11 +5,11 @@ The public names are the classes that each subject's `cores` module lists in its
 
 from .arithmetic import cores as _arithmetic
 from .arithmetic.cores import *
+from .bridge import cores as _bridge
+from .bridge.cores import *
 from .codes import cores as _codes
 from .codes.cores import *
 from .link import cores as _link
-from .link.bridge import cores as _bridge
-from .link.bridge.cores import *
 from .link.cores import *
 from .multiplex import cores as _multiplex
 from .multiplex.cores import *

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from gdmux import InputError, Scheme
-from gdmux.link.bridge.parameters import Bridge
+from gdmux.bridge.parameters import Bridge
 from gdmux_boards import build
 from gdmux_boards.builder import build_in
 from gdmux_boards.gateware import bridge as gateware

@@ -6,7 +6,7 @@ from amaranth.lib.fifo import SyncFIFO
 from amaranth.lib.wiring import In, Out
 
 from gdmux import InputError
-from gdmux.link.bridge.parameters import CLOCKS_PER_BIT, Bridge
+from gdmux.bridge.parameters import CLOCKS_PER_BIT, Bridge
 from gdmux_hdl import BridgeRx, BridgeTx
 
 from .uart import UartReceiver, UartTransmitter

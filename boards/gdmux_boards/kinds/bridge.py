@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gdmux import InputError
-from gdmux.link.bridge.line import FORMAT_VERSION
-from gdmux.link.bridge.parameters import Bridge
+from gdmux.bridge.line import FORMAT_VERSION
+from gdmux.bridge.parameters import Bridge
 
 from ..gateware.bridge import BAUD, LINE_RATE, BridgeSystem, clocks_per_bit
 from ..gateware.top import Pads

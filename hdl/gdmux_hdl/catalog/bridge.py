@@ -4,18 +4,18 @@
 from typing import Any
 
 from gdmux.algebra.options import FIELD, POLY
+from gdmux.bridge.line import FORMAT_VERSION
+from gdmux.bridge.options import BYTES, CLOCKS_PER_BIT, CORRECT, GUARD, PINS, SAFE
+from gdmux.bridge.parameters import Bridge
+from gdmux.bridge.receiver import receive
+from gdmux.bridge.transmitter import transmit
 from gdmux.codes.detection import chance_text
 from gdmux.codes.options import CORRECT as ANY_CORRECT
 from gdmux.formats.source import counted
-from gdmux.link.bridge.line import FORMAT_VERSION
-from gdmux.link.bridge.options import BYTES, CLOCKS_PER_BIT, CORRECT, GUARD, PINS, SAFE
-from gdmux.link.bridge.parameters import Bridge
-from gdmux.link.bridge.receiver import receive
-from gdmux.link.bridge.transmitter import transmit
 from gdmux.multiplex.options import USERS
 from gdmux.options import EFFORT
 
-from ..link.bridge.cores import BridgeRx, BridgeTx, depth_of
+from ..bridge.cores import BridgeRx, BridgeTx, depth_of
 from . import bridge_stimulus
 from .behaviour import Clocked, chain_of
 from .common import LUT

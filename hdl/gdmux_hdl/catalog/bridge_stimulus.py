@@ -7,9 +7,9 @@ from numpy.random import Generator
 
 from gdmux.algebra.field import Array
 from gdmux.beats import Port
+from gdmux.bridge import wire
+from gdmux.bridge.parameters import FRAMES_IN_A_ROW, Bridge
 from gdmux.errors import require_range
-from gdmux.link.bridge import wire
-from gdmux.link.bridge.parameters import FRAMES_IN_A_ROW, Bridge
 
 from .options import Options
 

@@ -1,7 +1,6 @@
 """What the engines of a link with soft decisions must do."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice, pairwise
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.random import Generator
 
 from gdmux.algebra.field import Array
 from gdmux.beats import Beat, Port, Step
-from gdmux.link.framing import Framing
 from gdmux.link.modem import Modem
 from gdmux.link.soft import demapping
 from gdmux.link.soft.chase import Chase
@@ -36,32 +34,6 @@ def demapper(chase: Chase) -> Slotted:
         return np.column_stack([modem.slice(points), demapping.of_fixed_points(modem, points)])
 
     return Slotted(demap, Port((modem.iq_bits,) * 2), Port(_widths(modem)))
-
-
-@dataclass(frozen=True)
-class SoftFramed:
-    """The deframer that gives each label, with a bit above it for a frame's first."""
-
-    framing: Framing
-
-    @property
-    def i(self) -> Port:
-        return Port(_widths(self.framing.modem))
-
-    @property
-    def o(self) -> Port:
-        return Port((*self.i.widths, 1))
-
-    @property
-    def period(self) -> int:
-        return self.framing.frame_symbols
-
-    def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
-        hard, width = 2**self.framing.modem.bits - 1, self.i.width
-        tracked = self.framing.track(beat.data & hard for beat in beats)
-        for beat, (slot, label, clean, locked) in zip(beats, tracked, strict=True):
-            word = (slot == 0) << width | beat.data & ~hard | label
-            yield Step(True, None if slot is None else Beat(word, trusted=clean), locked)
 
 
 def decoder(chase: Chase) -> Slotted:

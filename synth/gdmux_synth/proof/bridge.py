@@ -11,7 +11,7 @@ from typing import Any
 import z3
 
 from gdmux import GdmuxError
-from gdmux.link.bridge.parameters import STREAM_BITS
+from gdmux.bridge.parameters import STREAM_BITS
 
 from .claims import Claims
 from .prover import Prover

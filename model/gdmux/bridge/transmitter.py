@@ -5,7 +5,7 @@ A port's values are an array of bits, with a row for each clock from a reset.
 
 import numpy as np
 
-from ...algebra.field import Array
+from ..algebra.field import Array
 from .parameters import Bridge
 
 

@@ -5,7 +5,7 @@ from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from gdmux.link.bridge.parameters import FRAMES_IN_A_ROW
+from gdmux.bridge.parameters import FRAMES_IN_A_ROW
 
 
 class FrameSearch(wiring.Component):

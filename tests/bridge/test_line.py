@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from gdmux import InputError, Scheme
-from gdmux.link.bridge import line as line_module
-from gdmux.link.bridge.alignment import can_be_mistaken
-from gdmux.link.bridge.line import Line
-from gdmux.link.bridge.parameters import Bridge
+from gdmux.bridge import line as line_module
+from gdmux.bridge.alignment import can_be_mistaken
+from gdmux.bridge.line import Line
+from gdmux.bridge.parameters import Bridge
 from gdmux.words import from_bits, to_bits
 from support import ROOT, reference_field
 

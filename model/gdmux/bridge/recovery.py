@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algebra.field import Array
+from ..algebra.field import Array
 
 SYNCHRONISER_STAGES = 2
 STEADY_SAMPLES = 3

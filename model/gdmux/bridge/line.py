@@ -13,11 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...algebra.field import Array
-from ...codes.reed_solomon import ReedSolomon
-from ...errors import InputError
-from ...multiplex.scheme import Scheme, guard_code
-from ...words import from_bits, to_bits
+from ..algebra.field import Array
+from ..codes.reed_solomon import ReedSolomon
+from ..errors import InputError
+from ..multiplex.scheme import Scheme, guard_code
+from ..words import from_bits, to_bits
 
 FORMAT_VERSION = 1
 FIRST_CARRIER = 1

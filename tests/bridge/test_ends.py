@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gdmux import GdmuxError
-from gdmux.link.bridge import wire
+from gdmux.bridge import wire
 from gdmux_hdl.catalog.behaviour import spans
 from gdmux_hdl.catalog.table import CORES
 from gdmux_sim import simulate

@@ -6,11 +6,11 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from gdmux.link.bridge.line import Line
-from gdmux.link.bridge.parameters import Bridge
+from gdmux.bridge.line import Line
+from gdmux.bridge.parameters import Bridge
 
-from ...flow.core import with_last
-from ...flow.logic import counter, lookup, register
+from ..flow.core import with_last
+from ..flow.logic import counter, lookup, register
 
 
 class Serialiser(wiring.Component):

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The watch for a stuck line. `gdmux.link.bridge.stuck` gives the rules, and is the model."""
+"""The watch for a stuck line. `gdmux.bridge.stuck` gives the rules, and is the model."""
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib import stream, wiring

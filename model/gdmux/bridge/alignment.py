@@ -17,9 +17,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...algebra import gf2
-from ...algebra.field import Array
-from ...words import from_bits, to_bits
+from ..algebra import gf2
+from ..algebra.field import Array
+from ..words import from_bits, to_bits
 from .line import Line
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from ...algebra.field import Array
-from ...words import to_bits
+from ..algebra.field import Array
+from ..words import to_bits
 
 # What the receiver is meant to stand: the clocks' difference, and peak-to-peak jitter in bits.
 RATED_PPM, RATED_JITTER = 2000, 0.25

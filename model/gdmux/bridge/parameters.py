@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...codes.detection import chance_text, correction_limit
-from ...codes.summary import pass_chances
-from ...errors import InputError, require_range
-from ...multiplex.scheme import Scheme
+from ..codes.detection import chance_text, correction_limit
+from ..codes.summary import pass_chances
+from ..errors import InputError, require_range
+from ..multiplex.scheme import Scheme
 from . import options
 from .alignment import sure_corrections
 from .line import Line

@@ -1,14 +1,14 @@
 # amaranth: UnusedElaboratable=no
-"""Clock and data recovery by oversampling. `gdmux.link.bridge.recovery` describes the loop."""
+"""Clock and data recovery by oversampling. `gdmux.bridge.recovery` describes the loop."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from gdmux.link.bridge.recovery import HOLD_OFF_BITS, STEADY_SAMPLES, SYNCHRONISER_STAGES, Phase
+from gdmux.bridge.recovery import HOLD_OFF_BITS, STEADY_SAMPLES, SYNCHRONISER_STAGES, Phase
 
-from ...flow.logic import register, wire
+from ..flow.logic import register, wire
 
 
 class ClockRecovery(wiring.Component):

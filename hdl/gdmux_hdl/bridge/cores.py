@@ -8,19 +8,19 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from gdmux import Scheme
-from gdmux.link.bridge import stuck
-from gdmux.link.bridge.line import FIRST_CARRIER
-from gdmux.link.bridge.parameters import CLOCKS_PER_BIT, CORRECT, STREAM_BITS, Bridge
-from gdmux.link.bridge.receiver import DESERIALISER_DEPTH, spoiled_frames
-from gdmux.link.bridge.recovery import SAMPLE_DELAY
+from gdmux.bridge import stuck
+from gdmux.bridge.line import FIRST_CARRIER
+from gdmux.bridge.parameters import CLOCKS_PER_BIT, CORRECT, STREAM_BITS, Bridge
+from gdmux.bridge.receiver import DESERIALISER_DEPTH, spoiled_frames
+from gdmux.bridge.recovery import SAMPLE_DELAY
 from gdmux.options import with_plain_numbers
 
-from ...flow import synchronisers
-from ...flow.logic import wire
-from ...flow.plain import PlainCore
-from ...flow.probes import probe
-from ...multiplex.guarded.serial import GuardedDespreader, GuardedSpreader
-from ...multiplex.matrices import require_hardware
+from ..flow import synchronisers
+from ..flow.logic import wire
+from ..flow.plain import PlainCore
+from ..flow.probes import probe
+from ..multiplex.guarded.serial import GuardedDespreader, GuardedSpreader
+from ..multiplex.matrices import require_hardware
 from .recovery import ClockRecovery
 from .search import FrameSearch
 from .serial import Deserialiser, Serialiser

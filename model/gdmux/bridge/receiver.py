@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.field import Array
+from ..algebra.field import Array
 from . import stuck
 from .parameters import FRAMES_IN_A_ROW, STREAM_BITS, Bridge
 from .recovery import Phase, recovered_bits

@@ -5,9 +5,9 @@ Every command imports them as it starts, so this imports nothing else of the bri
 
 from dataclasses import replace
 
-from ...codes import options as codes
-from ...multiplex import options as multiplex
-from ...options import Option
+from ..codes import options as codes
+from ..multiplex import options as multiplex
+from ..options import Option
 
 GUARD = replace(multiplex.GUARD, default=7, implied="")
 CORRECT = replace(codes.CORRECT, default=1, implied="")

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from gdmux import GdmuxError, Scheme
-from gdmux.link.bridge import parameters, stuck, wire
-from gdmux.link.bridge.parameters import FRAMES_IN_A_ROW, Bridge
-from gdmux.link.bridge.receiver import receive
+from gdmux.bridge import parameters, stuck, wire
+from gdmux.bridge.parameters import FRAMES_IN_A_ROW, Bridge
+from gdmux.bridge.receiver import receive
+from gdmux_hdl.bridge.cores import depth_of
 from gdmux_hdl.catalog.table import CORES
-from gdmux_hdl.link.bridge.cores import depth_of
 from gdmux_sim.bench.subject import Subject
 from support import edited, exported
 
