@@ -1,8 +1,8 @@
 """Finds the marker before the carrier is known, by differential detection.
 
 Whether the phase jumps by over 90° from one symbol to the next does not depend on the phase, on a
-mirror, or much on the frequency. The symbols meanwhile wait in a delay line, so that the carrier
-loop can start on the first symbol of the very marker that was found.
+spectral inversion, or much on the frequency. The symbols meanwhile wait in a delay line, so that
+the carrier loop can start on the first symbol of the very marker that was found.
 """
 
 from dataclasses import dataclass
