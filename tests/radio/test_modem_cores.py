@@ -124,7 +124,9 @@ def test_the_up5ks_multipliers_and_rams_compute_the_same(tmp_path):
     toolchain.yosys(f"{script}; write_json top.json", tmp_path)
     netlist = netlist_verilog(tmp_path, "ice40")
     assert netlist.count("SB_MAC16 #") == 7
-    samples = core.entry.stimulus(core.options, core.i, rng, 80)[:900]
+    samples = core.entry.stimulus(
+        core.options, core.i, rng, core.entry.working_frames(core.options)
+    )[:1000]
     wanted = answer(core.entry.behaviour(core.options), beats := core.i.beats(samples))
     runner = BulkRunner(replace(core.design, name="top", text=netlist), "icarus")
     assert [beat.data for beat in runner.run(beats, len(wanted))] == [beat.data for beat in wanted]
