@@ -70,7 +70,7 @@ def test_a_stream_is_proved():
             "no input accounts for|counterexample",
         ),
         ("EARLY_LAST", "on beat 0 tlast is 1, not 0", "tlast is 1, not 0"),
-        ("PADDING", "spare bits are zero, is 0x81", "spare bits are zero"),
+        ("PADDING", "spare bits must be zero, is 0x81", "spare bits must be zero"),
         ("KEEPS_ITS_PLACE", '"reset after', "tlast is on the wrong beat|no input accounts for"),
         ("WAITS_FOR_READY", "valid must not wait for ready", "never comes out"),
     ],
@@ -162,6 +162,14 @@ def test_an_x_is_no_match(squarer):
 
 
 @slow
+def test_a_static_function_with_several_callers(squarer):
+    function = f"function pick(input [3:0] a, input [1:0] k); reg [3:0] t; begin t = {SQUARE};"
+    callers = "".join(f"always @* q[{k}] = pick(a, {k});\n" for k in range(4))
+    path = squarer(f"{function} pick = t[k]; end endfunction\n{callers}")
+    assert results("squarer", dut=path) == ["proved"]
+
+
+@slow
 def test_a_table_in_a_file_beside_the_design(squarer):
     path = squarer('reg [3:0] t [0:15]; initial $readmemh("t.hex", t); always @* q = t[a];')
     squares = Scheme().field.power(range(16), 2)
@@ -209,6 +217,7 @@ def test_a_design_that_never_answers_is_undecided():
         ("always @* if (a) q = a;", "a latch"),
         ("wire w = a[0] ^ w; always @* q = w;", "a combinational loop"),
         ("wire w; assign w = a[0], w = a[1]; always @* q = w;", "more than one driver"),
+        ("wire w; assign w = ^a, w = 0; always @* q = w;", "more than one driver"),
     ],
 )
 def test_what_is_no_plain_logic_is_not_proved(squarer, body, message):
@@ -250,6 +259,20 @@ def test_a_wrong_error_flag(tmp_path):
     failed = failure("demux", dut=[wrapper, ours], define={"KEEP": "line != 20'h5a5a5"})
     assert message in failed.detail
     assert failed.counterexample["input"] == [5, 10, 5, 10, 5]
+
+
+@slow
+@pytest.mark.parametrize(("flag", "result"), [("s > 1", "proved"), ("s > 3", "failed")])
+def test_an_error_flag_of_comparisons_with_too_many_inputs_to_list(tmp_path, flag, result):
+    values = {"users": 7, "format": "full"}
+    ifft = export("ifft", tmp_path, users=7, interface="bare", stages=0, effort=0).verilog
+    (tmp_path / "demux.v").write_text(
+        "module demux(input [20:0] line, output reg [6:0] users, output reg error);\n"
+        "wire [20:0] v; gdmux_ifft ours(.clk(1'b0), .i(line), .o(v)); reg [2:0] s; integer k;\n"
+        "always @* begin error = 0; for (k = 0; k < 7; k = k + 1) begin s = v[3*k +: 3];\n"
+        f"users[k] = s[0]; if (k ? s > 1 : {flag}) error = 1; end end endmodule\n"
+    )
+    assert results("demux", dut=[tmp_path / "demux.v", ifft], **values) == [result]
 
 
 @slow

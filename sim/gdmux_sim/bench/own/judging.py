@@ -22,11 +22,9 @@ def _other_faults(
 ) -> Iterator[tuple[int, str]]:
     """What can be wrong beside a frame's values, by the frame's number."""
     port, bits = dut.roles.o, dut.roles.width("o")
+    spare = ", whose spare bits must be zero," if bits > port.width or port.serial else ""
     fields = {
-        "the output word, whose spare bits are zero," if port.p == 2 else "the output word": (
-            0,
-            bits,
-        ),
+        f"the output word{spare}": (0, bits),
         "tlast": (bits, 1),
         "the error flag": (bits + 1, 1),
         "the count of corrections": (bits + 2, port.count_bits),
@@ -39,8 +37,8 @@ def _other_faults(
                     style = "d" if place else "#x"
                     shown = "unknown (X or Z)" if x else format(got, style)
                     beat = f" on beat {number % port.beats_per_frame}" if port.serial else ""
-                    words_of_it = f"the values are right, but{beat} {name} is {shown}"
-                    yield number // port.beats_per_frame, f"{words_of_it}, not {due:{style}}"
+                    fault = f"the values are right, but{beat} {name} is {shown}, not {due:{style}}"
+                    yield number // port.beats_per_frame, fault
 
 
 def finding_of(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import prod
 from typing import Any, NoReturn
 
@@ -101,8 +101,8 @@ class Computing:
             return [self._answering.from_any_state(logic, frames[0], self.latency)]
         return self._answering.from_reset(logic, frames)[0]
 
-    def _by_polynomials(self) -> None:
-        definition, logic = self._definition, Polynomials()
+    def _by_polynomials(self, expands: bool) -> None:
+        definition, logic = self._definition, Polynomials(expands)
         if definition is None:
             raise NotAttemptedError(f"it has over {MOST_LISTED} inputs, and no proof here fits")
         frames = [logic.variables(sum(self._port.widths)) for _ in range(self._frames)]
@@ -110,7 +110,7 @@ class Computing:
         for frame, beats in zip(frames, answers, strict=True):
             values, checks = definition(logic, frame)
             flag = beats[-1][self._dut.roles.width("o") + 1]
-            status = [logic.any_of(checks, flag)] if self._dut.roles.status_mask else []
+            status = [logic.any_of(checks, flag, frame)] if self._dut.roles.status_mask else []
             expected.append(self._answering.laid_out(logic, values, status))
         if None in (seen := _flat(answers)):
             raise NotAttemptedError(_UNDECIDED)
@@ -160,9 +160,10 @@ class Computing:
             raise NotAttemptedError("there is no proof of decoding with erasures")
         if dut.latency not in (None, self.latency):
             raise MismatchError(f"the design's latency is {self.latency}, not {dut.latency}")
-        methods: list[Callable[[], None]] = [self._by_polynomials, self._by_listing]
-        if self._count <= _FEW:
-            methods.reverse()
+        methods: list[Callable[[], None]] = [partial(self._by_polynomials, True)]
+        methods.insert(0 if self._count <= _FEW else 1, self._by_listing)
+        if dut.roles.status_mask and self._count > _FEW:
+            methods.insert(0, partial(self._by_polynomials, False))
         if self._definition is None:
             methods.append(self._as_our_own)
         reason = ""
@@ -177,4 +178,7 @@ class Computing:
                     return f"{inputs}, from any state, with latency {self.latency}"
                 frames = f"in each of {self._frames} frames from reset"
                 return f"{inputs} {frames}, under one pattern of stalls; latency {self.latency}"
+        if dut.roles.status_mask and self._definition:
+            role = "err" if "err" in dut.roles else "m_axis_tuser"
+            reason += f"; --port {role}=none leaves the error flag out"
         raise NotAttemptedError(reason)

@@ -35,34 +35,57 @@ _TO_GATES = (
     "memory_collect; memory_map; "
     "async2sync; techmap; opt_expr -keepdc; opt_merge -keepdc; dffunmap; opt_clean"
 )
+_BESIDE = "setattr -mod -unset top; read_verilog beside.v; proc -norom; flatten; techmap"
+_STATIC = re.compile(r"(?<![\w$\\])(function|task)\b(?!\s+(automatic|static)\b)")
+
+_MANY_DRIVERS = "a net of the design has more than one driver"
 _CELLS = {
-    "DLATCH": "a latch: some variable keeps its value on one path through a combinational block",
-    "_FF_": "a latch: some variable keeps its value on one path through a combinational block",
+    # What async2sync makes of one.
+    "$_FF_": "a latch: some variable keeps its value on one path through a combinational block",
     "DFF_N": "a register on the falling edge",
     "DFF_P": "a register on another clock than clk",
 }
 
 
+def _run(script: str, dut: Dut, folder: Path) -> InputError | None:
+    """Gives the reader's error, if it has one."""
+    failure = ""
+    try:
+        toolchain.yosys(script, folder, SYNTHESIS_SECONDS)
+    except (InputError, MissingToolError):
+        raise
+    except GdmuxError as error:
+        failure = str(error)
+    # slang recurses for each unrolled call, and the other reader is far slower.
+    if "call stack exhausted" in failure:
+        raise NotAttemptedError(
+            "one always block unrolls into more than Yosys can read; make its outer loop a "
+            "generate loop"
+        )
+    log = (folder / "yosys.log").read_text("utf-8", "replace")
+    # Yosys settles such a conflict as it likes, and only warns.
+    if "Driver-driver conflict" in log:
+        raise NotAttemptedError(_MANY_DRIVERS)
+    located = re.findall(rf"(?im)^.*{re.escape(DESIGN)}:\d+.*error.*", log)
+    return dut.sources.refusal("Yosys", "\n".join([*located, failure])) if failure else None
+
+
 def _synthesised(dut: Dut, beside: str) -> Any:
-    refusal = None
+    """The modules in Yosys' JSON."""
+    # slang would let all the callers of a static function drive its one set of variables.
+    lines = [_STATIC.sub(r"\g<0> automatic", line) for line in dut.sources.lines]
+    refusals = []
     with TemporaryDirectory(prefix="gdmux-") as scratch:
         folder = Path(scratch)
-        dut.sources.write(folder, dut.adapter.text)
+        replace(dut.sources, lines=lines).write(folder, dut.adapter.text)
         (folder / "beside.v").write_text(beside, "utf-8")
-        around = "setattr -mod -unset top; read_verilog beside.v; proc -norom; flatten; techmap"
         for reader in _READERS:
             first = reader.format(top=dut.adapter.name, file=DESIGN)
-            steps = [first, _TO_GATES, *([around] if beside else []), "write_json out.json"]
-            try:
-                toolchain.yosys("\n".join(steps), folder, SYNTHESIS_SECONDS)
+            steps = [first, _TO_GATES, *([_BESIDE] if beside else []), "write_json out.json"]
+            if (refusal := _run("\n".join(steps), dut, folder)) is None:
                 return json.loads((folder / "out.json").read_text("utf-8", "replace"))["modules"]
-            except (InputError, MissingToolError):
-                raise
-            except GdmuxError as error:
-                log = (folder / "yosys.log").read_text("utf-8", "replace")
-                located = re.findall(rf"(?im)^.*{re.escape(DESIGN)}:\d+.*error.*", log)
-                refusal = refusal or dut.sources.refusal("Yosys", "\n".join([*located, str(error)]))
-    raise refusal or AssertionError
+            refusals.append(refusal)
+    raise refusals[0]
 
 
 def _netlist(module: Any) -> GateLevel:
@@ -72,7 +95,7 @@ def _netlist(module: Any) -> GateLevel:
     driven = [net for pins in cells for net in pins.get("Y", pins.get("Q", ()))]
     driven += [net for port in ports if port["direction"] == "input" for net in port["bits"]]
     if any(count > 1 or isinstance(net, str) for net, count in Counter(driven).items()):
-        raise NotAttemptedError("a net of the design has more than one driver")
+        raise NotAttemptedError(_MANY_DRIVERS)
     known, undefined = {"0", "1", *driven}, dict[Any, None]()
     for nets in [*(nets for pins in cells for nets in pins.values()), *(p["bits"] for p in ports)]:
         for place, net in enumerate(nets):
