@@ -162,6 +162,15 @@ def test_an_x_is_no_match(squarer):
 
 
 @slow
+def test_a_port_that_is_an_array(squarer):
+    path = squarer(
+        f"assign {{q[3], q[2], q[1], q[0]}} = {SQUARE};", "input [3:0] a, output q [0:3]"
+    )
+    assert simulate("squarer", dut=path).simulator == "verilator"
+    assert results("squarer", dut=path) == ["proved"]
+
+
+@slow
 def test_a_static_function_with_several_callers(squarer):
     function = f"function pick(input [3:0] a, input [1:0] k); reg [3:0] t; begin t = {SQUARE};"
     callers = "".join(f"always @* q[{k}] = pick(a, {k});\n" for k in range(4))

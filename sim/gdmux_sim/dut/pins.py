@@ -38,7 +38,13 @@ def _from_icarus(sources: Sources, top: str, folder: Path) -> list[DutPort]:
     if result.returncode:
         raise sources.refusal("Icarus", result.stdout + result.stderr)
     root = _ROOT.findall((folder / "out").read_text("utf-8", "replace"))[0]
-    return [_pin(name, way, int(width)) for way, width, name in _PORT_INFO.findall(root)]
+    pins = [_pin(name, way, int(width)) for way, width, name in _PORT_INFO.findall(root)]
+    # Its output does not say in which direction an array was declared.
+    if arrays := [pin.name for pin in pins if f'.array "{pin.name}"' in root]:
+        raise InputError(
+            f"the port {arrays[0]} is an unpacked array, which needs Verilator and g++"
+        )
+    return pins
 
 
 def _bounds(text: str) -> tuple[int, int]:
