@@ -164,8 +164,7 @@ def cases():
         for block in blocks(page):
             if block not in seen:
                 seen.append(block)
-                # A console block is a short example, whatever it calls.
-                quick = block.output is not None or set(map(class_of, block.commands)) == {"quick"}
+                quick = set(map(class_of, block.commands)) == {"quick"}
                 quick &= len(block.commands) <= MOST_QUICK_COMMANDS
                 marks = () if quick else pytest.mark.slow
                 yield pytest.param(block, id=f"{name}: {block.commands[0][:50]}", marks=marks)

@@ -14,19 +14,14 @@ from gdmux_sim import Golden, Scoreboard
 from support import ROOT, needs_icarus, shell
 
 
+@pytest.mark.slow
 @needs_icarus
 @pytest.mark.parametrize(
     ("old", "new", "status", "text"),
     [
         ("", "", 0, "all 100 words match"),
         ("4'd10", "4'd11", 1, "diagnosis: user 3's carrier in V1 is α⁷, and should be α⁹"),
-        pytest.param(
-            "if (s_axis_tready) begin",
-            "begin",
-            1,
-            "GdmuxError: mismatch in word",
-            marks=pytest.mark.slow,
-        ),
+        ("if (s_axis_tready) begin", "begin", 1, "GdmuxError: mismatch in word"),
     ],
     ids=["right", "a wrong carrier", "ignores stalls"],
 )

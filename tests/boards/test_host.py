@@ -51,7 +51,9 @@ def line(port):
 
 
 @pytest.fixture
-def board(line):
+def board(line, monkeypatch):
+    """With the same sequence numbers in each run: they decide which bytes are escaped."""
+    monkeypatch.setattr("secrets.randbelow", lambda _: 0)
     return Connection(line)
 
 
@@ -97,6 +99,13 @@ def test_a_bad_byte_anywhere_is_retried(board, line, direction, kind):
         getattr(line, direction).append(FAULTS[kind](at))
         assert np.array_equal(board.encode(USERS), SCHEME.encode(USERS))
     assert board.retries >= 19
+
+
+def test_a_repeated_escape_needs_no_retry(board, line):
+    board._exchange._sequence = protocol.END - 1
+    line.outgoing.append(FAULTS["repeated"](1))
+    assert np.array_equal(board.encode(USERS), SCHEME.encode(USERS))
+    assert board.retries == 0
 
 
 def test_noise_at_start_up(line):

@@ -12,6 +12,7 @@ from gdmux import GdmuxError, Scheme
 from gdmux_boards import Connection
 from gdmux_boards.builder import build_in
 from gdmux_boards.host.simulated import SimulatedPort
+from gdmux_boards.implementation import plan_clock
 from gdmux_boards.kinds.instrument import Instrument
 from gdmux_boards.table import BOARDS
 from gdmux_synth import toolchain
@@ -52,11 +53,15 @@ def exercise(port, report, has_pll):
         assert board.retries == 0
 
 
-@pytest.mark.parametrize(("name", "mhz", "guard"), [("icebreaker", 30, 4), ("ulx3s-12f", 75, 0)])
-def test_the_synthesised_netlist(name, mhz, guard, tmp_path):
-    report = build_in(tmp_path, BOARDS[name], Instrument(Scheme(guard=guard)))
+@pytest.mark.parametrize(
+    ("name", "mhz", "guard", "clock"), [("icebreaker", 30, 4, None), ("ulx3s-12f", 75, 0, 15)]
+)
+def test_the_synthesised_netlist(name, mhz, guard, clock, tmp_path):
+    """Most simulated clocks go into the serial port's bits, so the ULX3S runs on a slow clock. It
+    must still be fast enough for its own."""
+    report = build_in(tmp_path, BOARDS[name], Instrument(Scheme(guard=guard)), clock)
     assert report["multipliers"] == (4 if name == "icebreaker" else 0)
-    assert report["fmax_mhz"] >= report["clock_mhz"] >= mhz
+    assert report["fmax_mhz"] >= plan_clock(BOARDS[name], None)[1] / 1e6 >= mhz
     assert (tmp_path / ("top.bin" if name == "icebreaker" else "top.bit")).stat().st_size > 100_000
     ports = assert_pins(name, tmp_path)
     text = netlist_verilog(tmp_path, BOARDS[name].family)

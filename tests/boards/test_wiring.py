@@ -1,7 +1,6 @@
 """The wiring that `build --bridge` prints is in the numbers of the board's maker."""
 
-from gdmux_boards.bridge import wiring
-
+from gdmux_boards.kinds.bridge import wiring
 from gdmux_boards.table import BOARDS
 
 

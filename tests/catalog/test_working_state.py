@@ -26,7 +26,7 @@ OTHERS = [
     ("demux", {"guard": 4}),
     ("demux", {"guard": 4, "arch": "serial", "erasures": True}),
     ("transmitter", {"interval": 300}),
-    ("receiver", {"interval": 300}),
+    ("receiver", {"interval": 100}),
     ("receiver", {"guard": 4, "soft": True}),
     # At the default level of noise, this decoder hardly ever fails.
     ("link", {"guard": 4, "soft": True, "level": 900}),

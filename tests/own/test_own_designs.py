@@ -1,6 +1,7 @@
 """A user's own design, simulated and proved. Both must find each fault."""
 
 import json
+import os
 import re
 import shutil
 from pathlib import Path
@@ -12,14 +13,13 @@ from gdmux_hdl import Mux
 from gdmux_sim import export, simulate
 from gdmux_sim.bench.own import running
 from gdmux_synth import prove
-from support import ROOT, needs_icarus
+from support import ROOT, needs_icarus, shell, slow
 
 DESIGNS = Path(__file__).with_name("designs")
 STREAM = {"dut": DESIGNS / "stream.v", "users": 5}
 PIPELINE = {"dut": DESIGNS / "pipeline.sv", "users": 7}
 SQUARE = "{a[3], a[1] ^ a[3], a[2], a[0] ^ a[2]}"
 
-slow = pytest.mark.slow
 needs_ghdl = pytest.mark.skipif(not shutil.which("ghdl"), reason="GHDL is not installed")
 
 
@@ -282,6 +282,40 @@ def test_an_error_flag_of_comparisons_with_too_many_inputs_to_list(tmp_path, fla
         f"users[k] = s[0]; if (k ? s > 1 : {flag}) error = 1; end end endmodule\n"
     )
     assert results("demux", dut=[tmp_path / "demux.v", ifft], **values) == [result]
+
+
+SHIFTER = """
+library ieee; use ieee.std_logic_1164.all;
+entity squarer is port (clk : in std_logic; a : in std_logic_vector(3 downto 0);
+  y : out std_logic_vector(3 downto 0)); end;
+architecture rtl of squarer is
+  signal q : std_logic_vector(3 downto 0); signal k : integer range 0 to 3;
+begin
+  process (clk) begin
+    if rising_edge(clk) then q(k) <= a(0); k <= (k + 1) mod 4; end if;
+  end process;
+  y <= q;
+end;
+"""
+
+
+@needs_ghdl
+def test_a_register_that_ghdl_loses_is_no_mismatch(tmp_path):
+    if not shell("ghdl", "--version").stdout.startswith("GHDL 2."):
+        pytest.skip("this fault is that of GHDL 2")
+    (tmp_path / "squarer.vhd").write_text(SHIFTER)
+    with pytest.raises(InputError, match="written at a variable index"):
+        simulate("squarer", dut=tmp_path / "squarer.vhd")
+
+
+def test_a_crash_of_ghdl_is_named(tmp_path, monkeypatch):
+    (tmp_path / "squarer.vhd").write_text(SHIFTER)
+    said = "*** GHDL Bug occurred ***\nraised CONSTRAINT_ERROR : netlists.adb"
+    (tmp_path / "ghdl").write_text(f"#!/bin/sh\necho '{said}' >&2; exit 2\n")
+    (tmp_path / "ghdl").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    with pytest.raises(InputError, match=r"synthesis crashed on the design \(CONSTRAINT_ERROR"):
+        simulate("squarer", dut=tmp_path / "squarer.vhd")
 
 
 @slow

@@ -125,6 +125,7 @@ def test_a_serial_decoders_probes(n, k, skew, tmp_path):
     check_serial(tmp_path, exported("rs_decoder", n=n, k=k), ReedSolomon(n, k), k, skew)
 
 
+@pytest.mark.slow
 @needs_icarus
 def test_a_serial_guarded_demuxs_probes(tmp_path):
     core = exported("demux", users=7, guard=4, arch="serial")
@@ -150,6 +151,7 @@ def check_parallel(folder, core, code, size):
     assert values == errors[:size]
 
 
+@pytest.mark.slow
 @needs_icarus
 @pytest.mark.parametrize("values", [{}, {"stages": 0}, {"stages": 3}, {"delay": "ram"}], ids=str)
 def test_a_parallel_decoders_probes(values, tmp_path):
@@ -157,6 +159,7 @@ def test_a_parallel_decoders_probes(values, tmp_path):
     check_parallel(tmp_path, core, ReedSolomon(7, 3), 3)
 
 
+@pytest.mark.slow
 @needs_icarus
 def test_a_parallel_guarded_demuxs_probes(tmp_path):
     check_parallel(
