@@ -159,8 +159,9 @@ def _compiled(layouts: tuple[np.dtype, ...]) -> Callable[..., int]:
     if config.DISABLE_JIT:
         # numpy would keep sums of samples in 16 bits, where numba widens them.
         return lambda samples, *others: _run(samples.astype(np.int64), *others)
+    # As one function, the loop is about a sixth faster.
     for function in COMPILED:
-        register_jitable(function)
+        register_jitable(forceinline=True)(function)
     sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
     key = sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
     units = numba.types.NamedTuple(list(map(numba.from_dtype, layouts)), Units)
