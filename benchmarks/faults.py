@@ -18,6 +18,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
 FAULTS_EACH, SEED = 4, 0
+ALL = "-n", "auto", "--dist", "worksteal"
+SERIAL = "tests/catalog/test_cores.py::test_serial_transforms"
 
 
 def on_the_bench(*cores: str) -> list[str]:
@@ -29,17 +31,20 @@ SUBJECTS = {
     "arithmetic": ("hdl/*/arithmetic/multiplier.py", on_the_bench("multiplier", "squarer")),
     "multiplex": (
         "hdl/*/multiplex/**/*.py",
-        ["tests/catalog/test_cores.py::test_serial_transforms", "tests/multiplex"],
+        [SERIAL, "tests/multiplex"],
     ),
     "codes": ("hdl/*/codes/**/*.py", [*on_the_bench("rs_encoder", "rs_decoder"), "tests/codes"]),
-    "link": ("hdl/*/link/*.py", [*on_the_bench("link", "receiver", "transmitter"), "tests/link"]),
+    "link": (
+        "hdl/*/link/*.py",
+        [*on_the_bench("link", "receiver", "transmitter"), "tests/link", "tests/boards"],
+    ),
     "soft decoder": (
         "hdl/*/link/soft/*.py",
         [f"tests/link/test_soft_{name}.py" for name in ("units", "hardware")],
     ),
     "bridge": ("hdl/*/bridge/*.py", on_the_bench("bridge_tx", "bridge_rx")),
     "radio": ("hdl/*/radio/**/*.py", on_the_bench("modulator", "demodulator")),
-    "flow control": ("hdl/*/flow/*.py", [*on_the_bench("mux", "link"), "tests/flow"]),
+    "flow control": ("hdl/*/flow/*.py", [SERIAL, *on_the_bench("mux", "link"), "tests/flow"]),
     "boards": ("boards/*/gateware/*.py", ["tests/boards"]),
 }
 
@@ -125,13 +130,15 @@ def passes(faults: Sequence[Fault], *arguments: str) -> bool:
 
 def survivors(faults: list[Fault]) -> list[Fault]:
     """Those that pass all of `make test`. Most do, so they are tried together and then halved."""
-    if not faults or passes(faults, "-n", "auto", "--dist", "worksteal"):
+    if not faults or passes(faults, *ALL):
         return faults
     half = len(faults) // 2
     return survivors(faults[:half]) + survivors(faults[half:]) if half else []
 
 
 def main() -> None:
+    if not passes([], *ALL):
+        sys.exit("make test fails without any fault")
     chosen, suspects = {}, []
     for subject, (pattern, tests) in SUBJECTS.items():
         possible = [fault for path in sorted(ROOT.glob(pattern)) for fault in faults_in(path)]

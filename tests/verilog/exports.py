@@ -30,7 +30,7 @@ VARIANTS = [
     ("link", "axis", {"modulation": "psk8", "users": 7, "iq_bits": 16, "level_bits": 8}),
     ("receiver", "axis", {"modulation": "bpsk", "interval": 3}),
     ("receiver", "axis", {"users": 5, "guard": 2, "soft": True, "patterns": 2}),
-    ("demodulator", "axis", {"fold": 16, "modulation": "qpsk"}),
+    ("demodulator", "axis", {"fold": 16, "modulation": "qpsk", "interval": 2}),
     ("modulator", "axis", {"fold": 3, "iq_bits": 6}),
     ("bridge_tx", "axis", {"users": 7, "guard": 4, "bytes": 1}),
     ("bridge_rx", "axis", {"users": 7, "guard": 3, "bytes": 1, "safe": 5, "correct": 0}),

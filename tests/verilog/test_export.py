@@ -137,6 +137,9 @@ def unknown_outputs(core, folder, generation):
     design = core.design
     fixed = {"clk": "clk", "rst": "rst", "s_axis_tvalid": "1'b0", "m_axis_tready": "1'b1"}
     fixed |= {"s_axis_tlast": "1'bx", "s_axis_tdata": f"{design.inputs.get('s_axis_tdata')}'bx"}
+    if core.parameters.get("skid") is False:
+        # docs/export.md says that such a core does not hide what an idle source puts in.
+        del fixed["s_axis_tdata"]
     ports = ", ".join(f".{p}({fixed.get(p, f'{w}{chr(39)}b0')})" for p, w in design.inputs.items())
     outputs = ", ".join(f"core.{port}" for port in design.outputs)
     (folder / "idle.v").write_text(

@@ -8,7 +8,7 @@ from gdmux.link.modem import Modem
 from gdmux.words import to_words
 
 from ..flow.core import Block, Engine, data_and_last, with_last
-from ..flow.logic import counter, lookup, ones_complement_size, register, wire
+from ..flow.logic import counter, delay_valid, lookup, ones_complement_size, register, wire
 from ..logic.block import delayed
 from ..logic.limits import require_pipeline
 
@@ -47,7 +47,7 @@ class GearboxEngine(Engine):
             self.o.valid.eq(step),
         ]
         if last is not None:
-            m.d.sync += last.eq(slot == self._symbols - 1)
+            m.d.comb += last.eq(delay_valid(m, slot == self._symbols - 1, 1, "last"))
         return m
 
 

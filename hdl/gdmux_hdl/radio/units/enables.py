@@ -6,13 +6,18 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 
+def turn_of(fold: int) -> wiring.Member:
+    """Without a fold there is one turn, and its bit stays 0."""
+    return Out(range(max(fold, 2)), init=fold - 1)
+
+
 class SampleEnable(wiring.Component):
     """`tick` is high in every `fold`-th step, from the first after a reset. `turn` counts the
     steps after a tick from 0."""
 
     def __init__(self, fold: int) -> None:
         self._fold = fold
-        super().__init__({"tick": Out(1, init=1), "turn": Out(range(fold), init=fold - 1)})
+        super().__init__({"tick": Out(1, init=1), "turn": turn_of(fold)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -15,6 +15,7 @@ from gdmux.radio.waveform import Waveform
 
 from ...flow.logic import adder_tree, balanced, cut, delay, lookup, register, split, wire
 from ..arithmetic import Pair, axes, registers, saturated_pair
+from .enables import turn_of
 from .unit import SampleUnit, cartesian, drive_pair, pair_of
 
 
@@ -54,7 +55,7 @@ class MatchedFilter(SampleUnit):
     delay = DELAY + 1
 
     def __init__(self, waveform: Waveform, fold: int) -> None:
-        self._weights, turn = taps(waveform), In(range(fold), init=fold - 1)
+        self._weights, turn = taps(waveform), turn_of(fold).flip()
         super().__init__(
             fold, i=In(cartesian(SCALED_BITS)), turn=turn, o=Out(cartesian(POINT_BITS))
         )

@@ -30,7 +30,9 @@ class MarkerSearch(Unit):
 
     def elaborate(self, platform: object) -> Module:
         m, phase = Module(), self.i.phase
-        window, pointer, primed = Signal(JUMPS, reset_less=True), Signal(range(DEPTH)), Signal()
+        window = Signal(JUMPS, reset_less=True)
+        pointer = Signal(range(DEPTH))
+        primed = Signal()
         previous = register(m, phase, "previous", self.tick)
         jump = wire(m, (phase - previous)[: len(phase)], "jump")
         count = wire(m, mismatches(m, window, PATTERN), "count")

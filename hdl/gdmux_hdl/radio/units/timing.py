@@ -38,7 +38,8 @@ class SymbolClock(SampleUnit):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        fraction, strobes = Signal(FRACTION_BITS), Signal(self.delay)
+        fraction = Signal(FRACTION_BITS)
+        strobes = Signal(self.delay)
         countdown = Signal(range(WARM_UP + 1), init=WARM_UP)
         due, place = countdown == 0, wire(m, fraction - self.correction, "place")
         with m.If(self.tick):
