@@ -42,6 +42,9 @@ def netlist_verilog(folder, family):
     for cell in top_module(json.loads((folder / "top.json").read_text()))["cells"].values():
         if cell["type"] in PLL_PORTS:
             source, ignored, clock = PLL_PORTS[cell["type"]]
+            # An ECP5's divided clock comes from CLKOS, and CLKOP then only closes the loop.
+            if "CLKOS" in cell["connections"]:
+                ignored, clock = f"{ignored}, {clock}", "CLKOS"
             text = re.sub(
                 rf"(?s)module {cell['type']}\b.*?endmodule", "module unused; endmodule", text
             )

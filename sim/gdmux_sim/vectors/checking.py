@@ -33,7 +33,7 @@ from ..diagnosis.finding import Finding, examine
 from .sets import VectorSet
 
 MAX_KEPT_LINES = 1000
-MAX_EXAMINED_WORDS = 1 << 18
+MAX_EXAMINED_WORDS = 1 << 16
 
 
 class SkippedLine(NamedTuple):
