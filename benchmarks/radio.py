@@ -1,4 +1,4 @@
-"""The modem's figures in docs/radio.md, from the model that its Verilog equals on every clock.
+"""The modem's figures in docs/modem.md, from the model that its Verilog equals on every clock.
 
 Give some of `loss`, `lock`, `speed`, `chip` and `figure` to run only those.
 """

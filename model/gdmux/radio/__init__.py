@@ -1,1 +1,1 @@
-"""The modem for a radio or an audio cable, and files through it. docs/radio.md explains both."""
+"""The modem for a radio or an audio cable. docs/modem.md explains it."""
