@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from gdmux import GdmuxError, InputError, Scheme
-from gdmux.radio.channel import Impairments
+from gdmux.radio.channel import Echo, Impairments, random_points
+from gdmux.radio.demodulator import DemodulatorModel
+from gdmux.radio.modulator import Shaper
+from gdmux.radio.units import adaptation, bandwidths, gain
 from gdmux_hdl import Demodulator, Modulator
 from gdmux_hdl.catalog.behaviour import answer
 from gdmux_hdl.catalog.table import CORES
@@ -37,6 +40,10 @@ def through_a_lock(core, simulator, frames=130):
     [
         ({}, "verilator"),
         ({"fold": 16, "modulation": "qpsk"}, "verilator"),
+        ({"equaliser": 6}, "verilator"),
+        pytest.param(
+            {"fold": 2, "equaliser": 3, "modulation": "bpsk"}, "icarus", marks=needs_icarus
+        ),
         pytest.param(
             {"fold": 2, "modulation": "psk8", "rolloff": 0.2, "iq_bits": 6},
             "icarus",
@@ -108,6 +115,40 @@ def test_frames_cross_from_verilog_to_verilog_and_the_commands_send_the_same():
         : len(samples)
     ]
     assert np.abs(software - samples @ [1, 1j])[40:].max() < 1.5
+
+
+@pytest.mark.parametrize(("taps", "fold"), [(1, 1), (8, 16), (48, 5)])
+def test_the_verilog_equals_its_model_through_every_step_size_and_widening(taps, fold):
+    core, rng = exported("demodulator", equaliser=taps, fold=fold), np.random.default_rng(0)
+    waveform, model = core.options.waveform, DemodulatorModel(core.options.waveform, taps)
+    samples = Shaper(waveform).feed(random_points(waveform, 26_000, rng))
+    still = Impairments(0.03, 5e-4, level_db=-12, echoes=(Echo(0.05 + 0.25j * (taps > 1), 1),))
+    moving = replace(still, line_width=1e-4).apply(samples, 0.04, rng)
+    # The still channel hands over to the moving one without a jump of phase.
+    walked = np.angle(
+        np.vdot(*(z[70_000:70_040] @ [1, 1j] for z in (still.apply(samples, 0, rng), moving)))
+    )
+    before = replace(still, phase=walked).apply(samples, 0.04, rng)
+    heard = np.vstack([before[:70_000], moving[70_000:90_000], moving[90_000:] // 4 * 3])
+    pieces, widenings, runs, units = [], set(), set(), model._units
+    for piece in np.array_split(heard, 500):
+        pieces.append(model.feed(piece))
+        widenings.add(int(units.bandwidth_control.widening))
+        runs.add(int(units.gain_loop.run))
+    assert widenings == set(range(bandwidths.WIDENINGS + 1))
+    assert gain.LONG_RUN in runs
+    assert taps == 1 or units.adaptation.age >> adaptation.PERIOD_BITS == adaptation.PERIODS - 1
+    _, gives, i, q, *_ = np.hstack(pieces)
+    wanted = waveform.modem.unsigned(np.column_stack([i, q])[gives == 1])
+    source = [packing.of_frames(core.i, heard.view(np.uint16))]
+    (block,) = BulkRunner(core.design, "verilator").blocks(source, len(wanted), size=len(wanted))
+    assert np.array_equal(packing.to_frames(core.o, block.data), wanted)
+
+
+@pytest.mark.parametrize("taps", [-1, 65, 2.5])
+def test_a_bad_equaliser_is_refused(taps):
+    with pytest.raises(InputError, match="the equaliser's taps must be"):
+        Demodulator(Scheme(), equaliser=taps)
 
 
 @pytest.mark.parametrize("core", [Modulator, Demodulator])

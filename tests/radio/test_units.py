@@ -7,15 +7,18 @@ import pytest
 
 from components import ports_of, simulated
 from gdmux.radio.demodulator import DemodulatorModel
-from gdmux.radio.units import carrier, cordic, lock, timing
+from gdmux.radio.units import carrier, cordic, equaliser, lock, timing
 from gdmux.radio.units.status import LockState
 from gdmux_hdl.catalog.table import CORES
 from gdmux_hdl.flow.core import module_name
+from gdmux_hdl.radio.units import equaliser as equaliser_hardware
 from gdmux_hdl.radio.units import lock as lock_hardware
+from gdmux_hdl.radio.units.adaptation import Adaptation
 from gdmux_hdl.radio.units.carrier import CarrierLoop
 from gdmux_hdl.radio.units.cordic import Cordic
 from gdmux_hdl.radio.units.dc import DcBlocker
 from gdmux_hdl.radio.units.enables import SampleEnable
+from gdmux_hdl.radio.units.equaliser import Equaliser
 from gdmux_hdl.radio.units.gain import Amplifier, GainLoop
 from gdmux_hdl.radio.units.interpolator import Interpolator
 from gdmux_hdl.radio.units.lock import LockDetector
@@ -25,12 +28,14 @@ from gdmux_hdl.radio.units.search import MarkerSearch
 from gdmux_hdl.radio.units.snr import SnrEstimator
 from gdmux_hdl.radio.units.timing import SymbolClock, TimingLoop
 from gdmux_hdl.radio.units.unit import SampleUnit
+from gdmux_hdl.radio.units.widening import BandwidthControl
 from support import exported, quick_if, slow
 
 ENTRY = CORES["demodulator"]
 OPTIONS = ENTRY.options({"interval": 2})
 WAVEFORM = OPTIONS.waveform
 LEAST_STEPS = 3
+TAPS = 5
 
 # For each unit: how to build it at a fold, and the model's wire on each of its ports.
 UNITS = {
@@ -80,6 +85,27 @@ UNITS = {
         {"i": "derotated", "lock": "status", "o": "given", "locked": "locked", "wanted": "wanted"},
     ),
 }
+# Those that an equaliser adds or changes.
+FOLLOWING = {
+    "equaliser": (
+        lambda fold: Equaliser(TAPS, fold),
+        {"i": "point", "change": "change", "lock": "status", "o": "equalised"},
+    ),
+    "adaptation": (
+        lambda _: Adaptation(WAVEFORM, TAPS),
+        {"i": "derotated", "phase": "current.phase", "lock": "status", "change": "change"},
+    ),
+    "bandwidth_control": (
+        lambda _: BandwidthControl(WAVEFORM),
+        {"error": "data_error", "lock": "status", "widening": "widening"},
+    ),
+    "gain_loop": (lambda _: GainLoop(WAVEFORM, TAPS), UNITS["gain_loop"][1]),
+    "carrier_loop": (
+        lambda _: CarrierLoop(WAVEFORM, TAPS),
+        UNITS["carrier_loop"][1] | {name: name for name in ("widening", "data_error")},
+    ),
+}
+EVERY = FOLLOWING | UNITS
 FOLDED = ("amplifier", "matched_filter", "interpolator", "symbol_clock", "cordic")
 
 
@@ -95,6 +121,8 @@ def wires_of(units, sample):
         "point": units.interpolator.point,
         "midpoint": units.interpolator.midpoint,
         "given": output.point,
+        "equalised": units.equaliser.point,
+        "change": units.adaptation.change,
     }
     polars = {
         "newest": (units.cordic.magnitude, units.cordic.phase),
@@ -110,6 +138,8 @@ def wires_of(units, sample):
         "marker_errors": search.errors,
         "phase_error": lock.phase_error(units.lock_detector, angle),
         "frequency": units.carrier_loop.frequency,
+        "data_error": carrier.data_error(units.carrier_loop),
+        "widening": units.bandwidth_control.widening,
         "reading": units.snr_estimator.reading,
         "locked": output.locked,
         "wanted": output.wanted,
@@ -124,10 +154,11 @@ def wires_of(units, sample):
 
 
 @cache
-def model_trace():
+def model_trace(taps):
     """The wires before each sample's tick."""
-    rng, model, rows = np.random.default_rng(0), DemodulatorModel(WAVEFORM), []
-    for sample in ENTRY.stimulus(OPTIONS, None, rng, ENTRY.working_frames(OPTIONS)).view(np.int16):
+    rng, model, rows = np.random.default_rng(0), DemodulatorModel(WAVEFORM, taps), []
+    options = OPTIONS.replace(equaliser=taps)
+    for sample in ENTRY.stimulus(options, None, rng, ENTRY.working_frames(options)).view(np.int16):
         rows.append(wires_of(model._units, sample))
         model.feed(sample[None])
     assert {row["status.state"] for row in rows} == set(LockState)
@@ -144,10 +175,10 @@ def at_each_tick(unit, fold, ticks):
     return simulated(unit, rows, lambda row: row["tick"])
 
 
-def against_the_model(name, fold):
-    build, wires = UNITS[name]
+def against_the_model(name, fold, taps=0):
+    build, wires = (FOLLOWING if taps else UNITS)[name]
     unit = build(fold)
-    rows = [row for row in model_trace() if isinstance(unit, SampleUnit) or row["has_symbol"]]
+    rows = [row for row in model_trace(taps) if isinstance(unit, SampleUnit) or row["has_symbol"]]
     # Folded, it is the same logic on fewer multipliers.
     rows = rows if fold == 1 else rows[:300]
 
@@ -173,6 +204,70 @@ def test_it_equals_its_model_at_every_tick(name, fold):
 
 
 @slow
+@pytest.mark.parametrize("name", FOLLOWING)
+def test_with_an_equaliser_it_equals_its_model_at_every_tick(name):
+    against_the_model(name, 1, TAPS)
+
+
+def equaliser_on_random_words(taps, fold, ticks):
+    """With changes that make the weights wrap round, and ticks as close as can be, or not."""
+    rng, model, rows, wanted = np.random.default_rng(taps), equaliser.start(taps), [], []
+    for tick in range(ticks):
+        point = rng.integers(-2048, 2048, 2).tolist()
+        change = (
+            rng.integers(-4096, 4096, 2) if tick < ticks // 2 else np.array([4095, 9])
+        ).tolist()
+        keeps = tick not in (0, 12)
+        inputs = dict(zip(("i.re", "i.im", "change.re", "change.im"), point + change, strict=True))
+        idle = LEAST_STEPS * fold - 1 + fold * rng.choice([0, 0, 1, 2])
+        rows += [{"tick": 0, "i.re": 1, "i.im": -1}] + [{}] * (idle - 1)
+        rows.append(inputs | {"lock.keep_tracking": keeps, "tick": 1})
+        wanted.append(dict(zip(("o.re", "o.im"), model.point.tolist(), strict=True)))
+        equaliser.tick(model, point, change, keeps)
+    assert simulated(Equaliser(taps, fold), rows, lambda row: row.get("tick")) == wanted
+
+
+@pytest.mark.parametrize(
+    ("taps", "fold", "ticks"),
+    [
+        (3, 2, 70),
+        *(
+            pytest.param(*case, marks=slow)
+            for case in [
+                (2, 1, 900),
+                (8, 16, 90),
+                (7, 2, 90),
+                (16, 1, 90),
+                (23, 1, 90),
+                (64, 1, 70),
+            ]
+        ),
+        pytest.param(64, 7, 70, marks=slow),
+    ],
+)
+def test_the_equaliser_equals_its_model_on_any_words(taps, fold, ticks):
+    equaliser_on_random_words(taps, fold, ticks)
+
+
+@slow
+def test_an_equaliser_that_takes_the_wrong_points_signs_is_caught(monkeypatch):
+    monkeypatch.setattr(equaliser_hardware, "LOOP_DELAY", equaliser.LOOP_DELAY + 1)
+    with pytest.raises(AssertionError):
+        equaliser_on_random_words(3, 2, 70)
+
+
+def test_an_error_comes_back_to_the_equaliser_after_the_stated_loop_delay():
+    path = (
+        Equaliser(2, 1),
+        Cordic(1),
+        MarkerSearch(),
+        CarrierLoop(WAVEFORM),
+        Adaptation(WAVEFORM, 2),
+    )
+    assert sum(unit.delay for unit in path) == equaliser.LOOP_DELAY
+
+
+@slow
 def test_a_unit_that_differs_is_caught(monkeypatch):
     monkeypatch.setattr(lock_hardware, "PLAUSIBLE_ERRORS", -1)
     with pytest.raises(AssertionError, match="at tick"):
@@ -195,6 +290,8 @@ CHANGES = {
     "amplifier": ({}, {"i.re": 4000}),
     "matched_filter": ({}, {"i.re": 4000}),
     "timing_loop": (LOCKED | {"midpoint.re": 900}, {"point.re": 900}),
+    "equaliser": ({}, {"i.re": 900}),
+    "adaptation": ({}, {"i.magnitude": 900}),
     "cordic": ({}, {"i.re": 900}),
     "marker_search": ({}, {"i.magnitude": 900}),
     "gain_loop": (LOCKED, {"current": 900}),
@@ -206,7 +303,7 @@ CHANGES = {
 
 
 def ticks_until_it_shows(name, before, change):
-    build, _ = UNITS[name]
+    build, _ = EVERY[name]
     after = [{}] * (build(1).delay + 1)
     plain, changed = (at_each_tick(build(1), 1, [*before, c, *after]) for c in ({}, change))
     return [a == b for a, b in zip(plain, changed, strict=True)].index(False) - len(before)
@@ -215,7 +312,15 @@ def ticks_until_it_shows(name, before, change):
 @pytest.mark.parametrize("name", CHANGES)
 def test_its_delay_is_as_stated(name):
     at_rest, change = CHANGES[name]
-    assert ticks_until_it_shows(name, [at_rest] * 8, change) == UNITS[name][0](1).delay
+    assert ticks_until_it_shows(name, [at_rest] * 8, change) == EVERY[name][0](1).delay
+
+
+def test_a_vote_widens_the_loop_after_the_stated_delay():
+    """The tally starts at the foot of a widening, so one vote against takes it a step down."""
+    old = {"lock.bandwidth_step": 13}
+    before = [old, old | LOCKED, {"error": 0}]
+    ticks = ticks_until_it_shows("bandwidth_control", before, {"error": -1})
+    assert ticks == BandwidthControl.delay
 
 
 def test_the_symbol_tick_comes_with_the_point_for_its_mu():
@@ -235,10 +340,10 @@ def test_the_sample_enable_ticks_at_once_and_then_in_every_third_step():
 
 @slow
 def test_each_is_a_module_with_named_ports_in_the_export():
-    modules = exported("demodulator").design.text.split("\nmodule ")
+    modules = exported("demodulator", equaliser=TAPS).design.text.split("\nmodule ")
     headers = {
         text.partition("(")[0].rpartition("__")[2]: text.partition(");")[0] for text in modules
     }
-    for name, (build, _) in UNITS.items():
+    for name, (build, _) in EVERY.items():
         assert module_name(build(1)) == name
         assert "port_" not in headers[name]

@@ -10,9 +10,10 @@ from gdmux.link.framing import Framing
 from gdmux.link.modem import Modem
 from gdmux.link.options import INTERVAL, IQ_BITS, MODULATION
 from gdmux.multiplex.options import FORMAT, GUARD, USERS
+from gdmux.options import Option
 from gdmux.radio.demodulator import READINGS
-from gdmux.radio.options import FOLD, MAX_FOLD, ROLLOFF
-from gdmux.radio.units import carrier, snr, timing
+from gdmux.radio.options import EQUALISER, FOLD, MAX_FOLD, ROLLOFF, checked_taps
+from gdmux.radio.units import carrier, equaliser, snr, timing
 from gdmux.radio.waveform import FORMAT_VERSION, SAMPLE_BITS, SAMPLE_UNIT, Waveform
 
 from ..flow.core import Core
@@ -36,8 +37,14 @@ def _derive(values: dict[str, Any]) -> dict[str, Any]:
     return derived | {"modem": modem, "waveform": Waveform(framing, values["rolloff"])}
 
 
-def _built(core: Callable[..., Core]) -> Callable[[Options], Core]:
-    return lambda o: core(o.scheme, o.modulation, **o.values(option.name for option in _OWN))
+def _derive_demodulator(values: dict[str, Any]) -> dict[str, Any]:
+    checked_taps(values["equaliser"])
+    return _derive(values)
+
+
+def _built(core: Callable[..., Core], *more: Option) -> Callable[[Options], Core]:
+    names = [option.name for option in (*_OWN, *more)]
+    return lambda o: core(o.scheme, o.modulation, **o.values(names))
 
 
 def _facts(options: Options, level: str) -> Facts:
@@ -55,8 +62,10 @@ def _modulator_facts(options: Options) -> Facts:
 
 
 def _demodulator_facts(options: Options) -> Facts:
+    inside = 50 + equaliser.delay(options.equaliser)
     return _facts(options, "at an amplitude from about 256 to 8192") | {
-        "Delay": "a point leaves about 50 symbols after its samples came, and only as more come",
+        "Delay": f"a point leaves about {inside} symbols after its samples came, and only as more "
+        "come",
         "locked": "belongs to the beat on m_axis_tdata, which is zero without it",
         "mirrored": "while locked: the spectrum comes mirrored, as when I and Q are swapped",
         "snr": f"while locked: Es/N0, signed, in steps of {snr.READING_UNIT} dB",
@@ -83,10 +92,10 @@ ENTRIES = (
     Entry(
         "demodulator",
         "from samples to the receiver's points: gain, timing and carrier",
-        _TAKES,
-        _derive,
-        _built(Demodulator),
-        lambda o: [model.Synchronising(o.waveform, o.fold)],
+        (*_TAKES, EQUALISER),
+        _derive_demodulator,
+        _built(Demodulator, EQUALISER),
+        lambda o: [model.Synchronising(o.waveform, o.fold, o.equaliser)],
         model.recording,
         stateful=True,
         working_frames=model.through_two_locks,

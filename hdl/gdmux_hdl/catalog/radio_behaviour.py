@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from gdmux.algebra.field import Array
 from gdmux.beats import Beat, Port, Step
-from gdmux.radio.channel import Impairments, random_points
+from gdmux.radio.channel import Echo, Impairments, random_points
 from gdmux.radio.demodulator import READINGS, DemodulatorModel
 from gdmux.radio.modulator import Shaper
 from gdmux.radio.units.timing import WARM_UP
@@ -23,6 +23,8 @@ _SAMPLES_A_FRAME = 16
 
 # In symbols: before a signal's first marker, after its second, and for a lock to fall.
 _SETTLING, _WORKING, _FALLING = 150, 150, 400
+_ECHO, _LINE_WIDTH = Echo(0.15j, 1), 2e-5
+"""For an equaliser to work on. The lock does not have to wait for it."""
 
 
 def _points(waveform: Waveform) -> Port:
@@ -58,6 +60,7 @@ class Shaping:
 class Synchronising:
     waveform: Waveform
     period: int
+    taps: int
     i = _SAMPLES
 
     @property
@@ -66,7 +69,7 @@ class Synchronising:
 
     def steps(self, beats: Sequence[Beat]) -> Iterator[Step]:
         samples = self.i.frames_of(beats).astype(np.uint16).view(np.int16)
-        symbols = DemodulatorModel(self.waveform).feed(samples)
+        symbols = DemodulatorModel(self.waveform, self.taps).feed(samples)
         points = self.o.beats(self.waveform.modem.unsigned(np.column_stack([symbols.i, symbols.q])))
         words = np.transpose([getattr(symbols, name) % 2**bits for name, bits in READINGS.items()])
         ticks = {sample: number for number, sample in enumerate(symbols.sample.tolist())}
@@ -95,11 +98,14 @@ def through_two_locks(options: Options) -> int:
     return affordable(samples // _SAMPLES_A_FRAME, _SAMPLES_A_FRAME * options.fold)
 
 
-def _signal(waveform: Waveform, length: int, swapped: bool, rng: Generator) -> Array:
+def _signal(options: Options, length: int, swapped: bool, rng: Generator) -> Array:
     """At the limits of all that the demodulator must stand, and with its first marker early."""
+    waveform = options.waveform
     delay = SAMPLES_A_SYMBOL * (-_SETTLING % waveform.superframe_symbols) + rng.uniform(0, 4)
     points = random_points(waveform, int(1.01 * (delay + length)) // SAMPLES_A_SYMBOL + 16, rng)
     impairments = replace(Impairments.worst(rng), delay=delay, swapped=swapped)
+    if options.equaliser:
+        impairments = replace(impairments, echoes=(_ECHO,), line_width=_LINE_WIDTH)
     return impairments.apply(Shaper(waveform).feed(points), 0.07, rng)[:length]
 
 
@@ -110,9 +116,9 @@ def recording(options: Options, port: Port, rng: Generator, count: int) -> Array
     swapped, gap = bool(rng.integers(2)), min(SAMPLES_A_SYMBOL * _FALLING, length // 4)
     first = min(max((length - gap) // 2, SAMPLES_A_SYMBOL * _to_work(waveform)), length - gap)
     parts = (
-        _signal(waveform, first, swapped, rng),
+        _signal(options, first, swapped, rng),
         rng.choice(np.array([-(2**15), 2**15 - 1], np.int16), (gap // 2, 2)),
         np.zeros((gap - gap // 2, 2), np.int16),
-        _signal(waveform, length - gap - first, not swapped, rng),
+        _signal(options, length - gap - first, not swapped, rng),
     )
     return np.vstack(parts).view(np.uint16)

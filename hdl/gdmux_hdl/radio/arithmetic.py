@@ -30,6 +30,12 @@ def saturated_pair(m: Module, pair: Pair, bits: int, name: str) -> list[Value]:
     return [saturated(m, value, bits, own) for value, own in zip(pair, axes(name), strict=True)]
 
 
+def plus_or_minus(a: Value, b: Value, minus: Value) -> Value:
+    """One adder, whose carry comes in through a bit below."""
+    b = cut(b, len(a)) if b.shape().signed else Cat(b, Const(0, len(a) - len(b)))
+    return (Cat(Const(1), a) + Cat(minus, b ^ minus.replicate(len(a))))[1 : len(a) + 1]
+
+
 def products(m: Module, a: Pair, b: Pair, when: Value | None, name: str) -> list[Value]:
     """Of a and b on each axis, which hold in the clocks with `when`.
 
@@ -47,6 +53,8 @@ class LoopGain:
 
     def __init__(self, lefts: Sequence[int]) -> None:
         self._lefts, self._distinct = lefts, sorted(set(lefts))
+        self.greatest = len(self._distinct) - 1
+        """The choice of the greatest gain."""
 
     def choice(self, bandwidth_step: Value) -> Value:
         return lookup(bandwidth_step, list(map(self._distinct.index, self._lefts)))

@@ -10,7 +10,7 @@ from gdmux import Scheme
 from gdmux.errors import require_range
 from gdmux.link.framing import INTERVAL, Framing
 from gdmux.link.modem import IQ_BITS, Modem
-from gdmux.radio.options import MAX_FOLD, ROLLOFF
+from gdmux.radio.options import EQUALISER, MAX_FOLD, ROLLOFF, checked_taps
 from gdmux.radio.waveform import Waveform
 
 from ..flow.core import Core
@@ -55,6 +55,9 @@ class Demodulator(Core):
 
     `mirrored`, `snr`, `carrier_offset` and `clock_offset` are its estimates. A point leaves about
     50 symbols after its samples came, and only as more come. `latency` is from a reset.
+
+    `equaliser` is the taps of an adaptive one, up to 64. From 1 on, which is no filter yet, the
+    loops also follow a carrier and a gain that move.
     """
 
     def __init__(
@@ -66,6 +69,7 @@ class Demodulator(Core):
         interval: int = INTERVAL,
         rolloff: float = ROLLOFF.default,
         fold: int = 1,
+        equaliser: int = EQUALISER.default,
     ) -> None:
-        modem = Modem(modulation, iq_bits)
-        super().__init__(DemodulatorEngine(*_checked(scheme, modem, interval, rolloff, fold)))
+        checked = _checked(scheme, Modem(modulation, iq_bits), interval, rolloff, fold)
+        super().__init__(DemodulatorEngine(*checked, checked_taps(equaliser)))

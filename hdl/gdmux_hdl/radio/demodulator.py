@@ -16,10 +16,12 @@ from ..flow.core import Engine, module_name
 from ..flow.logic import counter, delay_valid, split
 from ..flow.probes import drive
 from .arithmetic import Pair, registers
+from .units.adaptation import Adaptation
 from .units.carrier import CarrierLoop
 from .units.cordic import Cordic
 from .units.dc import DcBlocker
 from .units.enables import SampleEnable
+from .units.equaliser import Equaliser
 from .units.gain import Amplifier, GainLoop
 from .units.interpolator import Interpolator
 from .units.lock import LockDetector
@@ -29,14 +31,15 @@ from .units.search import MarkerSearch
 from .units.snr import SnrEstimator
 from .units.timing import SymbolClock, TimingLoop
 from .units.unit import SampleUnit, pair_of
+from .units.widening import BandwidthControl
 
 
 class DemodulatorEngine(Engine):
     """A sample is `fold` steps. Between samples all of it stands still, so nothing that it gives
     depends on when they come."""
 
-    def __init__(self, waveform: Waveform, fold: int) -> None:
-        self._waveform, self._fold = waveform, fold
+    def __init__(self, waveform: Waveform, fold: int, taps: int) -> None:
+        self._waveform, self._fold, self._taps = waveform, fold, taps
         readings = {name: Out(width) for name, width in READINGS.items()}
         first_symbol = WARM_UP + SymbolClock.delay
         first_point = first_symbol + (PolarToPoint.delay - 1) * SAMPLES_A_SYMBOL
@@ -60,25 +63,38 @@ class DemodulatorEngine(Engine):
 
     def _units(self, m: Module, sample: Pair) -> Value:
         """Gives the step on which there is a point."""
-        waveform, fold = self._waveform, self._fold
+        waveform, fold, taps = self._waveform, self._fold, self._taps
+        equaliser = Equaliser(taps, fold) if taps > 1 else None
         # Each one's `o` feeds the next one's `i`.
         path = [
             dc := DcBlocker(fold),
             amplifier := Amplifier(fold),
             matched := MatchedFilter(waveform, fold),
             interpolator := Interpolator(fold),
+            *filter(None, [equaliser]),
             cordic := Cordic(fold),
             search := MarkerSearch(),
-            carrier := CarrierLoop(waveform),
+            carrier := CarrierLoop(waveform, taps),
             points := PolarToPoint(waveform),
         ]
         control = [
             clock := SymbolClock(fold),
             timing := TimingLoop(waveform),
-            gain := GainLoop(waveform),
-            lock := LockDetector(waveform),
+            gain := GainLoop(waveform, taps),
+            lock := LockDetector(waveform, taps),
             snr := SnrEstimator(waveform),
         ]
+        if taps:
+            control.append(bandwidth := BandwidthControl(waveform))
+            m.d.comb += [
+                bandwidth.error.eq(carrier.data_error),
+                carrier.widening.eq(bandwidth.widening),
+            ]
+        if equaliser:
+            control.append(adaptation := Adaptation(waveform, taps))
+            wiring.connect(m, carrier.o, adaptation.i)
+            wiring.connect(m, adaptation.change, equaliser.change)
+            m.d.comb += adaptation.phase.eq(search.o.phase)
         m.submodules.sample_enable = enable = SampleEnable(fold)
         for unit in *path, *control:
             m.submodules[module_name(unit)] = unit

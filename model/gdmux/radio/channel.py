@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cache
+from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +34,30 @@ def random_points(waveform: Waveform, count: int, rng: "np.random.Generator") ->
     return waveform.modem.fixed_points[labels]
 
 
+def _at(signal: Array, times: Array) -> Array:
+    """Its values between the samples, `_TAPS // 2 - 1` later than `times`."""
+    whole = times.astype(np.intp)
+    phases = ((times - whole) * _PHASES).astype(np.intp)
+    values = np.zeros(len(times), np.complex64)
+    for tap, weights in enumerate(_fractional_delays()):
+        values += signal[tap:].take(whole) * weights.take(phases)
+    return values
+
+
+class Echo(NamedTuple):
+    gain: complex
+    """Against the main path."""
+    late: float
+    """In symbols."""
+    turning: float = 0
+    """Of its phase, in turns a symbol."""
+
+    def of(self, signal: Array, times: Array) -> Array:
+        lag = self.late * SAMPLES_A_SYMBOL
+        heard = _at(np.pad(signal, (ceil(lag), 0)), times + (ceil(lag) - lag))
+        return heard * (self.gain * np.exp(2j * np.pi * self.turning / SAMPLES_A_SYMBOL * times))
+
+
 @dataclass(frozen=True)
 class Impairments:
     carrier_offset: float = 0
@@ -45,6 +71,14 @@ class Impairments:
     dc: complex = 0
     """Against the signal's amplitude."""
     swapped: bool = False
+    echoes: tuple[Echo, ...] = ()
+    """They add to the signal: the level and the noise are against the main path."""
+    response: Array | None = None
+    """Of a filter on the way, at four samples a symbol."""
+    drift: float = 0
+    """Of the carrier, in symbol rates a symbol."""
+    line_width: float = 0
+    """Of the carrier at half power, in symbol rates. Its phase takes a random walk."""
 
     @classmethod
     def worst(cls, rng: "np.random.Generator") -> "Impairments":
@@ -63,13 +97,20 @@ class Impairments:
     def apply(self, sent: Array, sigma: float, rng: "np.random.Generator") -> Array:
         """Rows of I and Q, in and out. A perfect receiver's points would have noise of `sigma`."""
         signal = (sent / np.float32(SAMPLE_UNIT)).astype(np.float32, "C").view(np.complex64)[:, 0]
+        if self.response is not None:
+            size = 1 << (len(signal) + len(self.response)).bit_length()
+            spectrum = np.fft.fft(signal, size) * np.fft.fft(self.response, size)
+            signal = np.fft.ifft(spectrum)[: len(signal)].astype(np.complex64)
         times = np.arange(self.delay, len(signal) - _TAPS, 1 + self.clock_offset)
-        whole = times.astype(np.intp)
-        phases = ((times - whole) * _PHASES).astype(np.intp)
-        heard = np.zeros(len(times), np.complex64)
-        for tap, weights in enumerate(_fractional_delays()):
-            heard += signal[tap:].take(whole) * weights.take(phases)
+        heard = _at(signal, times)
+        for echo in self.echoes:
+            heard += echo.of(signal, times)
         turns = self.carrier_offset / SAMPLES_A_SYMBOL * times
+        if self.drift:
+            turns += self.drift / 2 * (times / SAMPLES_A_SYMBOL) ** 2
+        if self.line_width:
+            step = (self.line_width / SAMPLES_A_SYMBOL / (2 * np.pi)) ** 0.5
+            turns += rng.normal(0, step, len(times)).cumsum()
         angles = (2 * np.pi * (turns - np.rint(turns)) + self.phase).astype(np.float32)
         heard = heard * (np.cos(angles) + 1j * np.sin(angles)) + np.complex64(self.dc)
         rows = heard.view(np.float32).reshape(-1, 2)

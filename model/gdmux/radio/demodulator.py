@@ -10,9 +10,11 @@ import numpy as np
 
 from ..algebra.field import Array
 from .units import (
+    adaptation,
     carrier,
     cordic,
     dc,
+    equaliser,
     gain,
     interpolator,
     lock,
@@ -21,6 +23,7 @@ from .units import (
     search,
     snr,
     timing,
+    widening,
 )
 from .units.records import COMPILED, Pair, compiled, pair
 from .units.status import LockState
@@ -53,6 +56,23 @@ class Symbols(NamedTuple):
     """No port: how far the last symbols were from a marker."""
 
 
+class Probes(NamedTuple):
+    """For each tick of the symbol clock, what no port shows."""
+
+    i: Array
+    q: Array
+    """The point that went into the equaliser."""
+    midpoint_i: Array
+    midpoint_q: Array
+    rotation: Array
+    """By which the carrier loop turned its symbol back."""
+
+
+def symbols_inside(taps: int) -> int:
+    """The ticks from a point among the `Probes` to the same among the `Symbols`."""
+    return equaliser.delay(taps) + (cordic.DELAY + 1) + (search.DELAY + 1) + 1
+
+
 class Units(NamedTuple):
     dc_blocker: dc.DcBlocker
     amplifier: gain.Amplifier
@@ -60,6 +80,7 @@ class Units(NamedTuple):
     interpolator: interpolator.Interpolator
     symbol_clock: timing.SymbolClock
     timing_loop: timing.TimingLoop
+    equaliser: equaliser.Equaliser
     cordic: cordic.Cordic
     marker_search: search.MarkerSearch
     gain_loop: gain.GainLoop
@@ -67,9 +88,11 @@ class Units(NamedTuple):
     lock_detector: lock.LockDetector
     snr_estimator: snr.SnrEstimator
     polar_to_point: points.PolarToPoint
+    adaptation: adaptation.Adaptation
+    bandwidth_control: widening.BandwidthControl
 
     @classmethod
-    def after_reset(cls, waveform: Waveform) -> "Units":
+    def after_reset(cls, waveform: Waveform, taps: int) -> "Units":
         return cls(
             dc.start(),
             gain.start_amplifier(),
@@ -77,13 +100,16 @@ class Units(NamedTuple):
             interpolator.start(),
             timing.start_clock(),
             timing.start_loop(waveform),
+            equaliser.start(taps),
             cordic.start(),
             search.start(),
-            gain.start_loop(waveform),
+            gain.start_loop(waveform, taps),
             carrier.start(waveform),
-            lock.start(waveform),
+            lock.start(waveform, taps),
             snr.start(waveform),
             points.start(waveform),
+            adaptation.start(waveform, taps),
+            widening.start(waveform),
         )
 
 
@@ -95,12 +121,20 @@ def _symbol_tick(units: Units, point: Pair, midpoint: Pair) -> None:
     angle = carrier.derotated(units.carrier_loop, phase)
     phase_error = lock.phase_error(units.lock_detector, angle)
     status = lock.status(units.lock_detector, marker_errors)
+    equalised = pair(units.equaliser.point) if units.equaliser.taps > 1 else point
+    change = pair(units.adaptation.change)
+    data_error, wider = carrier.data_error(units.carrier_loop), units.bandwidth_control.widening
 
     timing.steer(units.timing_loop, point, midpoint, status)
-    cordic.tick(units.cordic, point)
+    if units.equaliser.taps > 1:
+        equaliser.tick(units.equaliser, point, change, status.keep_tracking)
+        adaptation.tick(units.adaptation, magnitude, phase, angle, status)
+    if units.equaliser.taps > 0:
+        widening.tick(units.bandwidth_control, data_error, status)
+    cordic.tick(units.cordic, equalised)
     search.tick(units.marker_search, newest_magnitude, newest_phase)
     gain.adjust(units.gain_loop, newest_magnitude, magnitude, status)
-    carrier.tick(units.carrier_loop, magnitude, phase, phase_error, status)
+    carrier.tick(units.carrier_loop, magnitude, phase, phase_error, status, wider)
     lock.tick(units.lock_detector, angle, marker_errors)
     snr.tick(units.snr_estimator, phase_error, status)
     points.tick(units.polar_to_point, magnitude, angle, status)
@@ -123,10 +157,12 @@ def _sample_tick(units: Units, sample: Pair) -> None:
 
 
 def _run(samples: Array, out: Array, units: Units) -> int:
-    """Writes a row of `Symbols` for each symbol, and gives their number."""
+    """Writes a row of `Symbols` and `Probes` for each symbol, and gives their number."""
     count, output, detector = 0, units.polar_to_point, units.lock_detector
     for n in range(len(samples)):
         has_symbol, gives = timing.has_symbol(units.symbol_clock), output.wanted
+        point, midpoint = pair(units.interpolator.point), pair(units.interpolator.midpoint)
+        rotation = units.carrier_loop.estimate >> carrier.ESTIMATE_FRACTION_BITS
         _sample_tick(units, (samples[n, 0], samples[n, 1]))
         if has_symbol:
             row = (
@@ -140,6 +176,9 @@ def _run(samples: Array, out: Array, units: Units) -> int:
                 units.carrier_loop.frequency >> carrier.READING_SHIFT,
                 units.timing_loop.rate >> timing.READING_SHIFT,
                 units.marker_search.errors,
+                *point,
+                *midpoint,
+                rotation,
             )
             for column in range(len(row)):
                 out[count, column] = row[column]
@@ -172,8 +211,8 @@ def _compiled(layouts: tuple[np.dtype, ...]) -> Callable[..., int]:
 class DemodulatorModel:
     """From samples to the receiver's points, in pieces of any length."""
 
-    def __init__(self, waveform: Waveform) -> None:
-        self._samples, self._units = 0, Units.after_reset(waveform)
+    def __init__(self, waveform: Waveform, taps: int = 0) -> None:
+        self._samples, self._units = 0, Units.after_reset(waveform, taps)
 
     @property
     def locked(self) -> bool:
@@ -185,8 +224,13 @@ class DemodulatorModel:
 
     def feed(self, samples: Array) -> Symbols:
         """Takes rows of signed I and Q."""
-        out = np.empty((len(samples) // 3 + 1, len(Symbols._fields)), np.int64)
+        return self.probe(samples)[0]
+
+    def probe(self, samples: Array) -> tuple[Symbols, Probes]:
+        """As `feed`, with a look inside."""
+        ports = len(Symbols._fields)
+        out = np.empty((len(samples) // 3 + 1, ports + len(Probes._fields)), np.int64)
         count = self._loop(np.ascontiguousarray(samples, np.int16), out, self._units)
         out[:count, 0] += self._samples
         self._samples += len(samples)
-        return Symbols(*out[:count].T)
+        return Symbols(*out[:count, :ports].T), Probes(*out[:count, ports:].T)

@@ -25,25 +25,28 @@ from ...flow.probes import drive
 from ...flow.rom import rom
 from ..arithmetic import LoopGain, state
 from .unit import POLAR, STATUS, Unit
+from .widening import WIDENING
 
 
 class CarrierLoop(Unit):
     """`o` is the symbol `i`, turned back by the loop's estimate. Its phase comes a step late.
 
     `phase_error` is that of a known symbol, and may come as late. `frequency` is the loop's
-    integrator.
+    integrator. With `taps`, it also takes a `widening`, and gives the `data_error` a step late.
     """
 
     delay = 0
 
-    def __init__(self, waveform: Waveform) -> None:
-        self._waveform = waveform
+    def __init__(self, waveform: Waveform, taps: int = 0) -> None:
+        self._waveform, self._widens = waveform, taps > 0
+        more = {"widening": WIDENING.flip(), "data_error": Out(signed(TABLE_ERROR_BITS))}
         super().__init__(
             i=In(POLAR),
             phase_error=In(signed(PHASE_BITS)),
             lock=In(STATUS),
             o=Out(POLAR),
             frequency=Out(signed(FREQUENCY_BITS)),
+            **(more if self._widens else {}),
         )
 
     def _decided_error(self, m: Module) -> Value:
@@ -61,17 +64,22 @@ class CarrierLoop(Unit):
         angle = (self.i.phase - estimate[-PHASE_BITS:])[:PHASE_BITS]
         drive(m, self.o.phase, register(m, angle, "angle"))
         drive(m, self.o.magnitude, self.i.magnitude)
-        error = wire(m, Mux(lock.known, self.phase_error, self._decided_error(m)), "error")
+        data_error, step, steps = self._decided_error(m), lock.bandwidth_step, bandwidths.STEPS
+        error = wire(m, Mux(lock.known, self.phase_error, data_error), "error")
+        if self._widens:
+            drive(m, self.data_error, data_error)
+            step = register(m, Mux(self.widening, steps - 1 + self.widening, step), "step")
+            steps += bandwidths.WIDENINGS
 
-        def weighted(of_data: Sequence[int], of_known: Sequence[int], name: str) -> Value:
-            pairs = zip(of_data, of_known, strict=True)
+        def weighted(shifts: Sequence[Sequence[int]], name: str) -> Value:
+            pairs = list(zip(*shifts, strict=True))[:steps]
             gain = LoopGain([FRACTION_BITS - shift for pair in pairs for shift in pair])
-            choice = wire(m, gain.choice(Cat(lock.known, lock.bandwidth_step)), f"{name}_choice")
+            choice = wire(m, gain.choice(Cat(lock.known, step)), f"{name}_choice")
             return register(m, gain.applied(error, choice), name)
 
-        of_phase, of_frequency = bandwidths.data_shifts(self._waveform)
-        proportional = weighted(of_phase, bandwidths.PHASE_OF_KNOWN, "proportional")
-        integral = weighted(of_frequency, bandwidths.FREQUENCY_OF_KNOWN, "integral")
+        of_phase, of_frequency = bandwidths.carrier_shifts(self._waveform)
+        proportional = weighted(of_phase, "proportional")
+        integral = weighted(of_frequency, "integral")
         turn = (self.frequency + proportional).shift_right(FRACTION_BITS - ESTIMATE_FRACTION_BITS)
         half_turn_at_a_marker = lock.ends.shift_left(len(estimate) - 1)
         with m.If(self.tick):

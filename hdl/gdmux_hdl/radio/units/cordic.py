@@ -3,7 +3,7 @@
 
 from typing import NamedTuple
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import In, Out
 
 from gdmux.radio.units.cordic import (
@@ -20,7 +20,7 @@ from gdmux.radio.units.matched import POINT_BITS
 
 from ...flow.logic import choose, cut, lookup, saturated, wire
 from ...flow.probes import drive
-from ..arithmetic import state
+from ..arithmetic import plus_or_minus, state
 from .unit import POLAR, Unit, cartesian, pair_of
 
 # A corner is √2 times as far out as an axis, and the rotations add a factor of 1.65.
@@ -32,12 +32,6 @@ class _Vector(NamedTuple):
     x: Value
     y: Value
     angle: Value
-
-
-def _plus_or_minus(a: Value, b: Value, minus: Value) -> Value:
-    """One adder, whose carry comes in through a bit below."""
-    b = cut(b, len(a)) if b.shape().signed else Cat(b, Const(0, len(a) - len(b)))
-    return (Cat(Const(1), a) + Cat(minus, b ^ minus.replicate(len(a))))[1 : len(a) + 1]
 
 
 def _lane(m: Module, symbol: Value, given: _Vector, iterations: range, name: str) -> _Vector:
@@ -57,10 +51,10 @@ def _lane(m: Module, symbol: Value, given: _Vector, iterations: range, name: str
     )
     with m.If(symbol | turn.any()):
         m.d.sync += [
-            own.x.eq(_plus_or_minus(x, y_part, ~clockwise)),
-            own.y.eq(_plus_or_minus(y, x_part, clockwise)),
+            own.x.eq(plus_or_minus(x, y_part, ~clockwise)),
+            own.y.eq(plus_or_minus(y, x_part, clockwise)),
             own.angle.eq(
-                _plus_or_minus(angle, lookup(turn, [ANGLES[k] for k in iterations]), ~clockwise)
+                plus_or_minus(angle, lookup(turn, [ANGLES[k] for k in iterations]), ~clockwise)
             ),
             turn.eq(Mux(turn == len(iterations) - 1, 0, turn + 1)),
         ]

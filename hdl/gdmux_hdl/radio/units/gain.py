@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """Automatic gain control: an amplifier, and the loop that sets its level."""
 
-from amaranth.hdl import Module, Mux
+from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from gdmux.radio.units import bandwidths
@@ -11,6 +11,7 @@ from gdmux.radio.units.gain import (
     FACTORS,
     FRACTION_BITS,
     INDEX_BITS,
+    LONG_RUN,
     MIDDLE,
     PRODUCT_SHIFT,
     SCALED_BITS,
@@ -49,12 +50,12 @@ class Amplifier(SampleUnit):
 
 class GainLoop(Unit):
     """Steers `level` by the `newest` magnitude in the search, and after it by the `current`
-    one, which is that of the `lock`'s symbol."""
+    one, which is that of the `lock`'s symbol. With `taps`, it hurries after a gain that moves."""
 
     delay = 1
 
-    def __init__(self, waveform: Waveform) -> None:
-        self._waveform = waveform
+    def __init__(self, waveform: Waveform, taps: int = 0) -> None:
+        self._waveform, self._follows = waveform, taps > 0
         super().__init__(
             newest=In(MAGNITUDE_BITS),
             current=In(MAGNITUDE_BITS),
@@ -68,9 +69,19 @@ class GainLoop(Unit):
         error = Mux(searching, mean, known) - Mux(searching, self.newest, self.current)
         error = register(m, cut(error, MAGNITUDE_BITS + 1), "error")
         gain = LoopGain([ERROR_SHIFT - shift for shift in bandwidths.GAIN])
-        change = register(m, gain.applied(error, gain.choice(self.lock.bandwidth_step)), "change")
+        choice = gain.choice(self.lock.bandwidth_step)
+        if self._follows:
+            choice = wire(m, Mux(self._hurries(m, error[-1]), gain.greatest, choice), "choice")
+        change = register(m, gain.applied(error, choice), "change")
         moved = wire(m, (self.level + change)[: _LEVEL_BITS + 1], "moved")
         out_of_range = moved[-1]
         with m.If(self.tick & self.lock.known & ~out_of_range):
             m.d.sync += self.level.eq(moved)
         return m
+
+    def _hurries(self, m: Module, is_loud: Value) -> Value:
+        was_loud, run = Signal(), Signal(range(LONG_RUN + 1))
+        with m.If(self.tick & self.lock.pilot):
+            longer = run + (run != LONG_RUN)
+            m.d.sync += [run.eq(Mux(is_loud == was_loud, longer, 0)), was_loud.eq(is_loud)]
+        return self.lock.pilot & (run == LONG_RUN)

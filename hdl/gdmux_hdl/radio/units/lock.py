@@ -38,8 +38,8 @@ class LockDetector(Unit):
 
     delay = 1
 
-    def __init__(self, waveform: Waveform) -> None:
-        self._waveform = waveform
+    def __init__(self, waveform: Waveform, taps: int = 0) -> None:
+        self._waveform, self._tolerances = waveform, tolerances(waveform, taps)
         super().__init__(
             angle=In(PHASE_BITS),
             marker_errors=MARKER_ERRORS.flip(),
@@ -101,7 +101,7 @@ class LockDetector(Unit):
 
     def _is_right(self, m: Module, phase_error: Value) -> Value:
         unit = 1 << PHASE_BITS - TOLERANCE_BITS
-        table = [tolerance // unit for tolerance in tolerances(self._waveform)]
+        table = [tolerance // unit for tolerance in self._tolerances]
         tolerance = register(m, lookup(self.status.bandwidth_step, table), "tolerance")
         size = ones_complement_size(phase_error[-TOLERANCE_BITS:])
         return register(m, size < tolerance, "is_right")

@@ -9,6 +9,9 @@
                                                                                ^ |
                                                     SnrEstimator <------- LockDetector
 
+With an equaliser there are three more. The `Equaliser` stands before the `Cordic`, and `Adaptation`
+steers it by the carrier loop's symbols. `BandwidthControl` widens the carrier loop.
+
 A unit is a record of its registers and tables, and a function for what one tick does to them. The
 top row up to the interpolator, and the symbol clock, tick with each sample; the others tick with
 each symbol. The `Status` of the lock detector goes to all loops.

@@ -29,12 +29,12 @@ TABLE_MAGNITUDE_BITS, TABLE_PHASE_BITS, TABLE_ERROR_BITS = 4, 6, 8
 
 # The Es/N0 in dB that each table is best for, a little above where a guard starts to work.
 _DESIGN_SNR = {"bpsk": 3, "qpsk": 6, "psk8": 12, "qam16": 14}
-_SYMMETRY_BITS = {"bpsk": 1, "qpsk": 2, "psk8": 3, "qam16": 2}
+SYMMETRY_BITS = {"bpsk": 1, "qpsk": 2, "psk8": 3, "qam16": 2}
 
 
 def table_shift(waveform: Waveform) -> int:
     """The table covers one period of the constellation, without these low bits of the phase."""
-    return PHASE_BITS - _SYMMETRY_BITS[waveform.modem.modulation] - TABLE_PHASE_BITS
+    return PHASE_BITS - SYMMETRY_BITS[waveform.modem.modulation] - TABLE_PHASE_BITS
 
 
 @cache
@@ -58,7 +58,7 @@ class CarrierLoop:
     table: Sequence[int]
     table_shift: int
     proportional: Array
-    """For a data symbol and a known one, at each bandwidth step. So is `integral`."""
+    """For a data symbol and a known one, at each bandwidth step and widening. So is `integral`."""
     integral: Array
     estimate: int = 0
     frequency: int = 0
@@ -68,9 +68,7 @@ class CarrierLoop:
 
 
 def start(waveform: Waveform) -> CarrierLoop:
-    of_phase, of_frequency = bandwidths.data_shifts(waveform)
-    proportional = np.array([of_phase, bandwidths.PHASE_OF_KNOWN])
-    integral = np.array([of_frequency, bandwidths.FREQUENCY_OF_KNOWN])
+    proportional, integral = map(np.array, bandwidths.carrier_shifts(waveform))
     return record(CarrierLoop(table(waveform), table_shift(waveform), proportional, integral))
 
 
@@ -80,18 +78,27 @@ def derotated(loop: CarrierLoop, phase: int) -> int:
 
 
 @compiled
-def tick(loop: CarrierLoop, magnitude: int, phase: int, phase_error: int, lock: Status) -> None:
+def data_error(loop: CarrierLoop) -> int:
+    """The phase error of the symbol before, or zero if that was known."""
+    return loop.decided * loop.was_data
+
+
+@compiled
+def tick(
+    loop: CarrierLoop, magnitude: int, phase: int, phase_error: int, lock: Status, widening: int = 0
+) -> None:
     """`phase_error` is the symbol's, if that is known.
 
     The table takes a symbol's time, so a data symbol steers with the one before.
     """
-    error = (phase_error if lock.known else loop.decided * loop.was_data) << FRACTION_BITS
+    error = (phase_error if lock.known else data_error(loop)) << FRACTION_BITS
     row = magnitude >> MAGNITUDE_BITS - TABLE_MAGNITUDE_BITS
     column = (derotated(loop, phase) >> loop.table_shift) % 2**TABLE_PHASE_BITS
     loop.decided, loop.was_data = loop.table[row << TABLE_PHASE_BITS | column], not lock.known
 
-    frequency = loop.frequency + (error >> loop.integral[lock.known, lock.bandwidth_step])
-    turn = loop.frequency + (error >> loop.proportional[lock.known, lock.bandwidth_step])
+    step = bandwidths.STEPS - 1 + widening if widening else lock.bandwidth_step
+    frequency = loop.frequency + (error >> loop.integral[lock.known, step])
+    turn = loop.frequency + (error >> loop.proportional[lock.known, step])
     estimate = loop.estimate + (turn >> FRACTION_BITS - ESTIMATE_FRACTION_BITS)
     # Every other superframe is negated.
     estimate += lock.ends * HALF_TURN << ESTIMATE_FRACTION_BITS

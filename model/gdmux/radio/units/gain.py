@@ -2,6 +2,10 @@
 
 While searching, it levels the mean size of all symbols. From the first marker on it goes by the
 markers and pilots alone, whose size does not depend on the data.
+
+With an equaliser it also follows a gain that moves. After a long run of pilots that were all too
+loud or all too faint, the next counts in full: the variable step of R. W. Harris, D. M. Chabries
+and F. A. Bishop, IEEE Trans. ASSP 34(2), 1986.
 """
 
 from collections.abc import Sequence
@@ -25,6 +29,7 @@ MIDDLE = 1 << INDEX_BITS + FRACTION_BITS - 1
 
 ERROR_SHIFT = 4
 """With it and a gain of 1, each symbol takes away about a sixth of the error."""
+LONG_RUN = 7
 
 
 def targets(waveform: Waveform) -> tuple[int, int]:
@@ -59,12 +64,17 @@ def amplify(amplifier: Amplifier, sample: Pair, level: int) -> None:
 class GainLoop:
     mean_target: int
     known_target: int
+    follows: int
+    """Whether it hurries after a gain that moves."""
     shifts: Sequence[int] = bandwidths.GAIN
     level: int = MIDDLE
+    was_loud: int = 0
+    run: int = 0
+    """The pilots in a row that were off the same way as the one before."""
 
 
-def start_loop(waveform: Waveform) -> GainLoop:
-    return record(GainLoop(*targets(waveform)))
+def start_loop(waveform: Waveform, taps: int = 0) -> GainLoop:
+    return record(GainLoop(*targets(waveform), taps > 0))
 
 
 @compiled
@@ -74,6 +84,12 @@ def adjust(loop: GainLoop, newest: int, current: int, lock: Status) -> None:
         error = loop.mean_target - newest
     else:
         error = (loop.known_target - current) * lock.known
-    level = loop.level + (error << ERROR_SHIFT - loop.shifts[lock.bandwidth_step])
+    hurries = lock.pilot and loop.run == LONG_RUN
+    level = loop.level + (
+        error << ERROR_SHIFT - (0 if hurries else loop.shifts[lock.bandwidth_step])
+    )
+    if lock.pilot and loop.follows:
+        loop.run = min(loop.run + 1, LONG_RUN) if (error < 0) == loop.was_loud else 0
+        loop.was_loud = error < 0
     if 0 <= level < 2 * MIDDLE:
         loop.level = level

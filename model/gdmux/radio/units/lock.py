@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from ...link.framing import MARKER_SYMBOLS
 from ..waveform import MARKER_BITS, PILOT_SPACING, Waveform
-from .bandwidths import LENIENT_STEPS, MARKER_STEPS, STEPS
+from .bandwidths import EQUALISING_STEPS, LENIENT_STEPS, MARKER_STEPS, STEPS
 from .cordic import HALF_TURN, PHASE_BITS
 from .records import compiled, record, wrapped
 from .search import is_obtuse
@@ -37,12 +37,13 @@ def most_errors(waveform: Waveform) -> int:
     return {"bpsk": 8, "qpsk": 7}.get(waveform.modem.modulation, 5)
 
 
-def tolerances(waveform: Waveform) -> list[int]:
+def tolerances(waveform: Waveform, taps: int) -> list[int]:
     """For each bandwidth step."""
     usual = _TOLERANCE[waveform.modem.modulation]
     early = max(usual, _LENIENT_TOLERANCE)
+    lenient_steps = EQUALISING_STEPS if taps else LENIENT_STEPS
     return [
-        (early if step < LENIENT_STEPS else usual) << PHASE_BITS - TOLERANCE_BITS
+        (early if step < lenient_steps else usual) << PHASE_BITS - TOLERANCE_BITS
         for step in range(STEPS)
     ]
 
@@ -70,9 +71,9 @@ class LockDetector:
     ends: int = 0
 
 
-def start(waveform: Waveform) -> LockDetector:
+def start(waveform: Waveform, taps: int = 0) -> LockDetector:
     most, length = most_errors(waveform), waveform.framing.superframe_symbols
-    return record(LockDetector(most, length, tolerances(waveform), most + 1))
+    return record(LockDetector(most, length, tolerances(waveform, taps), most + 1))
 
 
 @compiled
