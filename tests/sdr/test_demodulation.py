@@ -12,4 +12,4 @@ def test_it_locks_at_any_scale_and_counts_the_samples():
     demodulation = Demodulation(waveform)
     pieces = [demodulation.feed(block) for block in np.split(samples, [0, 5000])]
     assert demodulation.locked
-    assert len(samples) - 5 <= pieces[-1].sample[-1] < len(samples)
+    assert pieces[-1].sample[-1] < len(samples) < demodulation.flush().sample[-1]

@@ -11,12 +11,13 @@ PIECE = 2048
 _STRETCH = 256
 # Amplitudes, DC included.
 _FAINTEST, _WANTED, _LOUDEST = 2**9.5, 2**12, 2**13.5
+_TOO_FAINT, _CLIPPING = 2**8, 2**14
 _DRIFT = 1.003
 
 
 class CoarseAgc:
     """A jump of the scale would spoil frames. So during a lock it only drifts, as slowly as the
-    demodulator's gain can follow."""
+    demodulator's gain can follow, unless the level has left the demodulator's range."""
 
     def __init__(self) -> None:
         self._scale = 1.0
@@ -25,10 +26,13 @@ class CoarseAgc:
         """Gives rows of I and Q."""
         values = samples.view(np.float32).astype(np.float64)
         energies = np.add.reduceat(values**2, np.arange(0, len(values), 2 * _STRETCH))
-        level = self._scale * np.sqrt(energies.max() / min(len(samples), _STRETCH))
+        levels = self._scale * np.sqrt(energies / min(len(samples), _STRETCH))
+        level = levels.max()
         if level and not _FAINTEST <= level <= _LOUDEST:
             change = _WANTED / level
-            self._scale *= min(max(change, 1 / _DRIFT), _DRIFT) if locked else change
+            # A click is short, and so leaves the median alone.
+            is_usable = level > _TOO_FAINT and np.median(levels) < _CLIPPING
+            self._scale *= min(max(change, 1 / _DRIFT), _DRIFT) if locked and is_usable else change
         limit = 1 << SAMPLE_BITS - 1
         rows = np.rint(values * self._scale).clip(-limit, limit - 1).reshape(-1, 2)
         return rows.astype(np.int16)
