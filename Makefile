@@ -53,6 +53,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/bridge.py
 	$(BIN)/python benchmarks/error_rates.py --direct
 	$(BIN)/python benchmarks/radio.py
+	$(BIN)/python benchmarks/equaliser.py
 
 figures: $(READY)
 	$(BIN)/gdmux figures -o docs/figures

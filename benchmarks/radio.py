@@ -22,18 +22,21 @@ from gdmux.link.modem import TITLES, Modem
 from gdmux.link.soft.chase import chase_of
 from gdmux.plotting import new_figure, render
 from gdmux.radio.channel import Impairments
-from gdmux.radio.demodulator import DemodulatorModel
+from gdmux.radio.demodulator import DemodulatorModel, Symbols
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert
 from gdmux_sdr.frames.coding import FrameCodec
 from gdmux_sdr.frames.gathering import Gatherer
 from gdmux_sdr.frames.modulation import modulated
+from gdmux_sdr.frontend.demodulation import Demodulation
 from gdmux_synth.benchmark.measure import harness, measure
 
-MOST_LOSS, LEAST_LOCKS, MOST_LEAKAGE, LEAST_SPEED = 0.3, 0.99, -40, 2.048e6
+MOST_LOSS, LEAST_FIRST_FRAMES, MOST_LEAKAGE, LEAST_SPEED = 0.3, 0.99, -40, 2.048e6
 ROOT = Path(__file__).parent.parent
 RUN_SYMBOLS = 100_000
+SILENCE = 2600
+"""The samples after a transmission, which push out its last points."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class System:
     modulation: str = "qam16"
     guard: int = 0
     soft: bool = False
+    taps: int | None = 0
+    """Of the core's equaliser. None is the commands' choice."""
 
     def __str__(self) -> str:
         return f"{TITLES[self.modulation]}, guard {self.guard}{', soft' if self.soft else ''}"
@@ -65,6 +70,34 @@ class System:
         users = rng.integers(0, 2 ** scheme.user_widths[0], (count, len(scheme.user_widths)))
         samples = np.concatenate(list(modulated([users], scheme, self.waveform)))
         return users, samples.view(np.float32).reshape(-1, 2) * 2**15
+
+    def symbols(self, heard: np.ndarray) -> Symbols:
+        if self.taps is not None:
+            return DemodulatorModel(self.waveform, self.taps).feed(heard)
+        demodulation = Demodulation(self.waveform)
+        return demodulation.feed(heard.astype(np.float32).view(np.complex64)[:, 0])
+
+    def received(
+        self,
+        samples: np.ndarray,
+        count: int,
+        impairments: Impairments,
+        sigma: float,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
+        """The points of the `count` frames that were sent. Those of a lost frame are zero."""
+        waveform, framing = self.waveform, self.waveform.framing
+        heard = impairments.apply(np.pad(samples, ((0, SILENCE), (0, 0))), sigma, rng)
+        frames = Gatherer(waveform).feed(self.symbols(heard), is_last=True)
+        frames = frames.rows(~frames.is_fill)
+        # A superframe is told by its time, counted back from the end: the first may be missing.
+        times = (frames.sample * (1 + impairments.clock_offset) - len(samples)) / SAMPLES_A_SYMBOL
+        late = (times + 128) / waveform.superframe_symbols - frames.number / framing.interval
+        places = np.rint(late).astype(int) * framing.interval + frames.number + count
+        points = np.zeros((count, framing.frame_symbols, 2), int)
+        kept = (places >= 0) & (places < count)
+        points[places[kept]] = frames.points[kept]
+        return points
 
     @property
     def codec(self) -> FrameCodec:
@@ -93,17 +126,7 @@ def loss(job: tuple[System, float, int, dict]) -> tuple[float, float, float]:
     perfect, ours, theirs = system.perfect_points(users), [], np.zeros(3)
     for _ in range(runs):
         impairments = replace(Impairments.worst(rng), **fixed)
-        heard = impairments.apply(np.pad(samples, ((0, 400), (0, 0))), system.sigma(ebn0_db), rng)
-        frames = Gatherer(waveform).feed(DemodulatorModel(waveform).feed(heard), is_last=True)
-        frames = frames.rows(~frames.is_fill)
-        # A superframe is told by its time, counted back from the end: the first may be missing.
-        times = (frames.sample * (1 + impairments.clock_offset) - len(samples)) / SAMPLES_A_SYMBOL
-        late = (
-            times + 128
-        ) / waveform.superframe_symbols - frames.number / waveform.framing.interval
-        places = np.rint(late).astype(int) * waveform.framing.interval + frames.number + len(users)
-        points, kept = np.zeros_like(perfect), (places >= 0) & (places < len(users))
-        points[places[kept]] = frames.points[kept]
+        points = system.received(samples, len(users), impairments, system.sigma(ebn0_db), rng)
         ours.append(system.wrong(points, users))
         noise = rng.standard_normal(perfect.shape, np.float32) * waveform.modem.unit
         for n, step in enumerate(steps):
@@ -157,12 +180,32 @@ def locked_share(job: tuple[System, float], tries: int = 500) -> float:
     return locked / tries
 
 
+def first_frame_share(job: tuple[System, float], tries: int = 500) -> float:
+    """Of recordings that start with their lead-in. Noise may still make the frame wrong, so it has
+    arrived if it has its place, and its superframe's points are turned the right way."""
+    (system, ebn0_db), rng = job, np.random.default_rng(0)
+    users, samples = system.sent(1, rng)
+    perfect, arrived = system.perfect_points(users), 0
+    for _ in range(tries):
+        impairments = Impairments.worst(rng)
+        points = system.received(samples, len(users), impairments, system.sigma(ebn0_db), rng)
+        gain = np.vdot(perfect, points) / np.vdot(perfect, perfect)
+        arrived += bool(points[0].any() and gain > 0.7)
+    return arrived / tries
+
+
 def locks(pool: Pool) -> bool:
     jobs = [(system, ebn0_db) for system, points in POINTS.items() for ebn0_db in points[:2]]
     shares = pool.map(locked_share, jobs, 1)
-    for (system, ebn0_db), share in zip(jobs, shares, strict=True):
-        print(f"{system}, {ebn0_db} dB: {share:.1%} locked within three superframes", flush=True)
-    return min(shares) >= LEAST_LOCKS
+    of_core = pool.map(first_frame_share, jobs, 1)
+    of_commands = pool.map(first_frame_share, [(replace(s, taps=None), db) for s, db in jobs], 1)
+    for (system, ebn0_db), *row in zip(jobs, of_core, of_commands, shares, strict=True):
+        print(
+            "{}, {} dB: the first frame arrives in {:.1%}, and by the commands in {:.1%}; "
+            "{:.1%} locked within three superframes".format(system, ebn0_db, *row),
+            flush=True,
+        )
+    return min(of_core + of_commands) >= LEAST_FIRST_FRAMES
 
 
 def speed(_: Pool) -> bool:
