@@ -53,6 +53,8 @@ bench: $(READY)
 	$(BIN)/python benchmarks/bridge.py
 	$(BIN)/python benchmarks/error_rates.py --direct
 	$(BIN)/python benchmarks/radio.py
+	$(BIN)/python benchmarks/files.py
+	$(BIN)/python benchmarks/other_modems.py
 	$(BIN)/python benchmarks/equaliser.py
 
 figures: $(READY)

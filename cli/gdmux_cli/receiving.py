@@ -1,5 +1,6 @@
 """`gdmux demodulate` and `gdmux receive`."""
 
+from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ import click
 import gdmux_sdr
 from gdmux import GdmuxError, InputError
 from gdmux.formats.source import counted
-from gdmux_sdr.options import RECEIVING
+from gdmux_sdr.options import RECEIVE, RECEIVING
 
 from . import flags, printing, signals, stopping
 from .failures import described
@@ -19,37 +20,55 @@ if TYPE_CHECKING:
 
 _shared_flags = flags.together(
     signals.kind_flag("--from", "The kind of signal to read; wav is any sound file."),
-    flags.of(*RECEIVING),
     click.option(
         "--plot",
         type=click.Path(path_type=Path),
         metavar="FILE",
-        help="Draw the spectrum, the constellation and the lock into this .png or .svg file.",
+        help="Draw the spectrum, the channel, the points and the lock into this .png or .svg file.",
     ),
     flags.json,
 )
 
 
+def _channel(report: "Received | Demodulated") -> Iterator[str]:
+    hertz = report.carrier_offset_hz
+    if report.symbol_rate:
+        yield f"{report.symbol_rate:,g} Bd at {report.carrier_hz:,.0f} Hz"
+    else:
+        yield f"{report.sps:g} samples a symbol"
+    yield f"Es/N0 {report.snr_db:g} dB"
+    offset = f"carrier {report.carrier_offset:+.2%} of the symbol rate"
+    yield offset if hertz is None else f"{offset} ({hertz:+g} Hz)"
+    yield f"clock {report.clock_offset_ppm:+} ppm"
+    if report.echo_db is not None:
+        yield f"echo {report.echo_db:g} dB, {report.echo_symbols:g} symbols late"
+    if report.drift_hz_per_s:
+        yield f"drift {report.drift_hz_per_s:+g} Hz a second"
+    elif report.drift:
+        yield f"drift {report.drift:+g} symbol rates a symbol"
+    if report.mirrored:
+        yield "spectrum mirrored"
+
+
 def _in_words(report: "Received | Demodulated") -> str:
     if not report.frames:
         return "no frames"
-    hertz = report.carrier_offset_hz
     return (
-        f"Es/N0 {report.snr_db:g} dB; carrier {report.carrier_offset:+.2%} of the symbol rate"
-        + ("" if hertz is None else f" ({hertz:+g} Hz)")
-        + f"; clock {report.clock_offset_ppm:+} ppm"
-        + ("; spectrum mirrored" if report.mirrored else "")
-        + f"\n{counted(report.frames, 'frame')}: {report.corrected} corrected, "
-        f"{report.flagged} flagged; {_lost(report)}"
+        f"{'; '.join(_channel(report))}\n{counted(report.frames, 'frame')}: "
+        f"{report.corrected} corrected, {report.flagged} flagged; {'; '.join(_lost(report))}"
     )
 
 
-def _lost(report: "Received | Demodulated") -> str:
-    if not report.may_lack_frames:
-        return "no loss seen"
+def _lost(report: "Received | Demodulated") -> Iterator[str]:
+    repaired = getattr(report, "repaired", 0)
     if report.missed:
-        return f"{report.missed} more lost between locks, and perhaps others"
-    return "some may be lost"
+        yield f"{report.missed} more lost between locks, and perhaps others"
+    elif report.may_lack_frames:
+        yield "some may be lost"
+    elif not repaired:
+        yield "no loss seen"
+    if repaired:
+        yield f"{counted(repaired, 'packet')} repaired"
 
 
 def _warn(warnings: list[str]) -> None:
@@ -70,6 +89,7 @@ def _warn(warnings: list[str]) -> None:
 @click.option("--strict", is_flag=True, help="Exit with 1 if any frame may be wrong or missing.")
 @flags.target_format
 @flags.notation
+@flags.of(*RECEIVING)
 @_shared_flags
 def demodulate(
     signal: Path,
@@ -128,22 +148,24 @@ def _state(arrival: "Arrival") -> str:
 def _with_files(report: "Received") -> str:
     if not report.files:
         return _in_words(report)
-    rows = ((a.user, a.name, a.bytes, a.saved_as, _state(a)) for a in report.files)
-    table = printing.table(("user", "file", "bytes", "saved as", "state"), rows)
+    rows = ((a.name, a.bytes, a.saved_as, _state(a)) for a in report.files)
+    table = printing.table(("file", "bytes", "saved as", "state"), rows)
     return f"{_in_words(report)}\n{table}"
 
 
 @click.command()
 @click.argument("signal", type=flags.PATH)
 @flags.folder("Where to put the files. Nothing in it is overwritten.")
+@flags.of(*RECEIVE)
 @_shared_flags
 def receive(
     signal: Path, folder: Path, kind: str | None, plot: Path | None, as_json: bool, **values: Any
 ) -> None:
     """A signal from `send` to its files, under their own names.
 
-    What arrived of a damaged file is kept as NAME.partial, and the exit status is then 1, as it is
-    for a transmission that gave no file. Ctrl-C keeps what has arrived.
+    It finds the signal and its options itself. What arrived of a damaged file is kept as
+    NAME.partial, and the exit status is then 1, as it is for a transmission that gave no file.
+    Ctrl-C keeps what has arrived.
     """
     from gdmux_sdr.receiving import FileReception
 

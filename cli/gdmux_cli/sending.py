@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import gdmux_sdr
-from gdmux_sdr.options import SENDING
+from gdmux_sdr.options import SEND, SENDING
 
 from . import flags, printing, signals
 
@@ -22,8 +22,18 @@ _kind = signals.kind_flag("--to", "The kind of signal to write.")
 
 
 def _tell(sent: "gdmux_sdr.Sent") -> None:
-    lasting = "" if sent.seconds is None else f", {sent.seconds:.3g} s"
+    lasting = (
+        ""
+        if sent.seconds is None
+        else f", {sent.seconds:,.{2 * (sent.seconds < 10)}f} s on the air"
+    )
     printing.note(f"{sent.samples:,} samples{lasting}, at {sent.sps:g} a symbol")
+    if sent.bytes is not None:
+        bits = 8 * sent.bytes
+        speed = f"{bits / sent.seconds:,.0f} bit/s, " if sent.seconds else ""
+        printing.note(
+            f"{sent.bytes:,} bytes: {speed}{bits * sent.sps / sent.samples:.3g} bits a symbol, net"
+        )
 
 
 @click.command()
@@ -47,14 +57,15 @@ def modulate(
 
 
 @click.command()
-@click.argument(
-    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=flags.PATH)
 @_output
 @_kind
-@flags.of(*SENDING)
+@flags.of(*SEND)
 def send(files: tuple[Path, ...], output: Path, kind: str | None, **values: Any) -> None:
-    """A file for each user, with its name and checksum, to a signal."""
+    """Files to a signal, with their names, checksums and a code that repairs losses.
+
+    A FILE of - is standard input, which arrives as `stdin`.
+    """
     with printing.progress() as progress:
         sent = gdmux_sdr.send(files, output, to=kind, progress=progress, **values)
     _tell(sent)

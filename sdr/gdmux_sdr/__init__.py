@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from .demodulating import Demodulated, demodulate
     from .receiving import Received, receive
     from .sending import Sent, modulate, send
-    from .transfer.inbox import Arrival
+    from .transfer.drafts import Arrival
 else:
     __getattr__ = lazy_names(
         __name__,
         {
-            "Arrival": "transfer.inbox",
+            "Arrival": "transfer.drafts",
             "Demodulated": "demodulating",
             "Received": "receiving",
             "Sent": "sending",

@@ -18,10 +18,10 @@ from gdmux.files import check_output, replacing, write_files
 from gdmux.formats.frames import NOTATIONS, Layout, write_frames
 from gdmux.tools import Progress, silent
 
-from .frames.reception import Heard
 from .listening import picture, reception_of
+from .reception.segments import Heard
 from .reports.flag_files import FLAGS, flags_of, noted
-from .reports.report import Report, doubts, report_of
+from .reports.report import Report, doubts, of_other_signals, report_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ def demodulate(
     """Gives the users' frames that came while the demodulator was locked, flagged or not.
 
     They are written to `output`, a frame file of the kind that its name or `to` says, or else kept
-    in the result. `flags` names a file for a row on each. With `strict`, any warning is a failure.
+    in the result. `flags` names a file for a row on each. With `strict`, any doubt is a failure.
     The rest is as for `receive`: a signal with no frames raises nothing, so look at the result.
 
     >>> from gdmux_sdr import modulate
@@ -88,14 +88,14 @@ def demodulate(
         raise InputError("--flags needs the name of a file")
     frame_file = None if str(output) == "-" else output
     _require_distinct({"frames": frame_file, "flags": flags, "plot": plot})
-    reception = reception_of(signal, from_, plot, stop, options)
+    reception = reception_of(signal, from_, plot, stop, options, is_for_files=False)
     for path in filter(None, (frame_file, flags)):
         check_output(path, reception.recording.files)
 
-    layout = Layout.users(reception.settings.scheme)
+    layout = Layout.users(reception.hearing.assumed.scheme)
     kept: list[Heard] = []
     with suppress(_NoFramesError), replacing(flags) if flags else nullcontext() as notes:
-        heard = reception.frames(progress)
+        heard: Iterator[Heard] = (e for e in reception.events(progress) if isinstance(e, Heard))
         heard = _with_frames(noted(heard, notes) if notes else heard)
         if output:
             write_frames((each.decoded.users for each in heard), layout, notation, output, kind=to)
@@ -108,6 +108,7 @@ def demodulate(
     report["warnings"] += doubts(reception)
     if strict and report["warnings"] and not report["failure"]:
         report["failure"] = "frames may be wrong or missing, as the warnings say"
+    report["warnings"] += of_other_signals(reception)
     if output:
         return Demodulated(**report, users=None, flags=None)
     no_users = np.zeros((0, len(layout.widths)), np.uint8)

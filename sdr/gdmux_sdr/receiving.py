@@ -12,21 +12,26 @@ from gdmux.files import check_output, write_files
 from gdmux.tools import Progress, silent
 
 from .listening import picture, reception_of
-from .reports.report import Report, report_of
+from .reports.report import Report, of_other_signals, report_of
 from .transfer.delivery import Delivery
-from .transfer.inbox import Arrival, save_new
+from .transfer.drafts import Arrival, save_new
 
 
 @dataclass(frozen=True, eq=False)
 class Received(Report):
     """What `receive` found, under the keys of its JSON. It is true if it has no `failure`."""
 
+    repaired: int
+    """The packets that the outer code put right, or made up for."""
     files: list[Arrival]
     """One for every file that is known to have been sent."""
 
     def describe(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        return super().describe() | {"files": list(map(asdict, self.files))}
+        return super().describe() | {
+            "repaired": self.repaired,
+            "files": list(map(asdict, self.files)),
+        }
 
 
 class FileReception:
@@ -42,7 +47,7 @@ class FileReception:
         options: dict[str, Any],
     ) -> None:
         check_output(folder / ".gdmux")
-        self._reception = reception_of(signal, kind, plot, stop, options)
+        self._reception = reception_of(signal, kind, plot, stop, options, is_for_files=True)
         self._delivery = Delivery(self._reception, folder)
         self._folder, self._plot = folder, plot
         self._remarks: list[str] = []
@@ -63,9 +68,14 @@ class FileReception:
     def result(self, cause: str | None = None) -> Received:
         """`cause` is what ended the run early, if anything."""
         report = report_of(self._reception)
-        report["warnings"] += self._remarks
-        report["failure"] = cause or report["failure"] or self._delivery.failure()
-        return Received(**report, files=self._delivery.arrivals)
+        delivery = self._delivery
+        report["warnings"] += [
+            *of_other_signals(self._reception),
+            *delivery.remarks,
+            *self._remarks,
+        ]
+        report["failure"] = cause or report["failure"] or delivery.failure()
+        return Received(**report, repaired=delivery.repairer.repaired, files=delivery.arrivals)
 
 
 def receive(
@@ -81,8 +91,8 @@ def receive(
     """Saves the files in a signal from `send` into `folder`, where nothing is overwritten.
 
     `signal` is a recording, of the kind that its name or `from_` says, or an array of samples at
-    any scale. `options` are the command's flags, such as `guard=4` or `soft=True`. `plot` names a
-    .png or .svg file. Once `stop` is set, the signal ends and what has arrived is kept.
+    any scale. It needs no `options`, which are the command's flags, such as `carrier=-25e3`. `plot`
+    names a .png or .svg file. Once `stop` is set, the signal ends and what has arrived is kept.
 
     A damaged file is kept as NAME.partial, and raises nothing: look at the result. Bad arguments
     raise `InputError`.

@@ -2,17 +2,17 @@
 
 import json
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from gdmux import InputError, Scheme
+from gdmux_sdr import demodulate
 from gdmux_sdr.frames import modulation
 from gdmux_sdr.frames.fill import Fill
-from gdmux_sdr.frames.reception import Reception
 from gdmux_sdr.frames.settings import Settings
-from gdmux_sdr.recordings.recording import Recording
-from gdmux_sdr.reports.report import doubts, report_of
+from gdmux_sdr.recordings import raw
 
 SUPERFRAME, LEAD_IN = 4 * 362, 12
 """With the default options: the samples of a superframe, and the superframes before the frames."""
@@ -20,7 +20,7 @@ SUPERFRAME, LEAD_IN = 4 * 362, 12
 
 def sent(count, **options):
     """The frames, and their samples."""
-    settings = Settings.of(options, is_real=False)
+    settings = Settings.of(options)
     widths = settings.scheme.user_widths
     users = np.random.default_rng(0).integers(0, 2 ** widths[0], (count, len(widths)))
     return users, samples_of(users, settings)
@@ -32,11 +32,9 @@ def samples_of(users, settings):
 
 def heard(parts, piece=1 << 16, **options):
     """The frames, and the warnings."""
-    samples = np.concatenate(parts).astype(np.complex64)[:, None]
-    blocks = iter(np.split(samples, range(piece, len(samples), piece)))
-    reception = Reception(Recording("it", (), blocks), Settings.of(options, is_real=False))
-    users = np.vstack([each.decoded.users for each in reception.frames()])
-    return users, [*report_of(reception)["warnings"], *doubts(reception)]
+    with patch.object(raw, "BLOCK", piece):
+        result = demodulate(np.concatenate(parts), **options)
+    return result.users, result.warnings
 
 
 def demodulated(gdmux, samples):
@@ -141,7 +139,7 @@ def test_a_recording_that_ends_in_the_tail_or_before_it_gives_no_false_frame(cut
 
 def users_that_spell(place):
     """Random frames, of which nine from this `place` on match the fill word in most first bits."""
-    settings, rng = Settings.of({"guard": 4}, is_real=False), np.random.default_rng(0)
+    settings, rng = Settings.of({"guard": 4}), np.random.default_rng(0)
     framing, users = settings.waveform.framing, rng.integers(0, 16, (200, 11))
     tries = rng.integers(0, 16, (20_000, 11))
     lines = Scheme(guard=4).encode(tries)

@@ -60,11 +60,11 @@ def file(gdmux):
 
 
 def test_a_file_comes_through_liquids_channel(gdmux, file):
-    gdmux("send a.bin --guard 4 -o s.cf32")
+    gdmux("send a.bin -o s.cf32")
     through_liquids_channel(2 * np.fromfile("s.cf32", np.complex64), 10, 0.07, 1.0008).tofile(
         "t.cf32"
     )
-    report = json.loads(gdmux("receive t.cf32 --guard 4 --soft -o out --json").stdout)
+    report = json.loads(gdmux("receive t.cf32 -o out --json").stdout)
     assert Path("out/a.bin").read_bytes() == file
     # The matched filter gains 6 dB on noise that fills the band.
     assert report["snr_db"] == pytest.approx(16, abs=1)
@@ -89,15 +89,42 @@ def test_liquids_own_receiver_recovers_our_qpsk_points():
     assert np.array_equal(np.sign([last.real, last.imag]), np.sign([wanted.real, wanted.imag]))
 
 
-@pytest.mark.skipif(not shutil.which("sox"), reason="SoX is not installed")
+def needs(*programs):
+    missing = [name for name in programs if not shutil.which(name)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {missing}")
+
+
+@needs("sox")
 @pytest.mark.parametrize(
-    "output", ["-r 44100 t.wav speed 1.0007 vol 0.1", "-r 22050 -b 8 -c 2 t.wav"]
+    ("preset", "output"),
+    [
+        ("voice", "-r 8000 -e u-law t.wav speed 1.0007 vol 0.5 sinc 300-3400"),
+        ("voice", "-r 22050 -b 8 -c 2 t.wav pad 3 1"),
+        ("cable", "-r 44100 t.wav speed 0.999 vol 0.1 highpass 20"),
+        ("cable", "-r 96000 -b 24 t.wav remix 0 1 dcshift 0.1"),
+    ],
 )
-def test_audio_comes_through_sox_at_another_rate(gdmux, file, output):
-    flags = "--guard 4 --symbol-rate 4800 --carrier 4000"
-    gdmux("send a.bin -o s.wav", flags)
+def test_the_presets_come_through_sox(gdmux, file, preset, output):
+    gdmux("send a.bin -o s.wav --preset", preset)
     assert shell("sox", "-R", "s.wav", *output.split()).returncode == 0
-    gdmux("receive t.wav -o out", flags)
+    gdmux("receive t.wav -o out")
+    assert Path("out/a.bin").read_bytes() == file
+
+
+@needs("lame", "opusenc")
+@pytest.mark.parametrize(
+    ("preset", "coding"),
+    [
+        ("voice", "lame -b 16 s.wav t.mp3"),
+        ("voice", "opusenc --bitrate 24 s.wav t.opus"),
+        ("cable", "lame -b 112 s.wav t.mp3"),
+        ("cable", "opusenc --bitrate 128 s.wav t.opus"),
+    ],
+)
+def test_the_presets_come_through_mp3_and_opus(gdmux, file, preset, coding):
+    gdmux("send a.bin -o s.wav --preset", preset)
+    assert shell(*coding.split()).returncode == 0
+    gdmux("receive -o out", coding.split()[-1])
     assert Path("out/a.bin").read_bytes() == file
 
 

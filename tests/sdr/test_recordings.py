@@ -167,11 +167,10 @@ def test_two_channels_around_a_carrier_may_still_be_i_and_q(gdmux):
     assert comes_back(gdmux, "s.wav", AUDIO)
 
 
-def test_the_advice_for_stereo_audio_names_its_carrier(gdmux):
+def test_stereo_audio_is_one_signal_and_needs_no_option(gdmux):
     gdmux("modulate -o s.wav --sample-rate 8000", AUDIO, input=FRAMES)
     soundfile.write("t.wav", np.outer(soundfile.read("s.wav")[0], [1, 1]), 8000)
-    message = gdmux("demodulate t.wav", status=1).stderr
-    assert comes_back(gdmux, "t.wav", re.search("try (--carrier .*)", message)[1])
+    assert comes_back(gdmux, "t.wav")
 
 
 def test_values_that_are_no_numbers():
@@ -212,7 +211,7 @@ def test_sigmf_of_another_type_and_with_headers():
         ({"gdmux__waveform": 1, "gdmux__sps": -(10**400)}, "for gdmux:sps"),
         ({"gdmux__waveform": 1, "gdmux__rolloff": "wide"}, "for gdmux:rolloff"),
         ({"gdmux__waveform": 1, "gdmux__format": "FULL"}, "not 'FULL' .* are s.sigmf-meta's"),
-        ({"gdmux__waveform": 2}, "upgrade"),
+        ({"gdmux__waveform": 3}, "upgrade"),
         ({"core__sample_rate": 10**400}, "for core:sample_rate"),
         ({"core__num_channels": 10**9}, "at most 8"),
         ({"core__datatype": "ci12"}, "none of SigMF's"),

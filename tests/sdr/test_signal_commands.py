@@ -11,7 +11,8 @@ import pytest
 import soundfile
 from scipy.signal import upfirdn
 
-from gdmux_sdr.frontend import rates
+from airwaves import noise, turned
+from gdmux_sdr.frontend import filters
 from support import shell
 
 AUDIO = "--symbol-rate 6000 --carrier 9000"
@@ -31,10 +32,6 @@ def comes_back(gdmux, signal, flags="", users=None):
 
 def read(name):
     return np.fromfile(name, np.complex64)
-
-
-def turned(samples, turns_a_sample):
-    return samples * np.exp(2j * np.pi * turns_a_sample * np.arange(len(samples)))
 
 
 @pytest.mark.parametrize(
@@ -95,11 +92,6 @@ def test_it_says_what_it_found(gdmux):
         ("s.ci8", "", "--from cu8", "try (--from ci8)"),
         ("s.ci16", "", "--from cf32", "try (--from ci16)"),
         ("s.cf32", "", "--from ci16", "try (--from cf32)"),
-        ("s.cf32", "--sps 6.25", "", r"try (--sps \S+)"),
-        ("s.wav", AUDIO, "--symbol-rate 6000 --carrier 7000", r"try (--carrier \d+)"),
-        # The right width would be refused at the wrong carrier, and the refusal advises less.
-        ("s.wav", AUDIO, "--sps 9.5 --carrier 3500", r"try (--sps \S+ --carrier [\d.]+)"),
-        ("s.wav", AUDIO, "--symbol-rate 5000 --carrier 9000", r"or (--symbol-rate \S+) in place"),
     ],
 )
 @pytest.mark.slow
@@ -113,6 +105,20 @@ def test_the_advice_for_a_mislabelled_signal_works(gdmux, frames, name, sent, fl
 
 
 @pytest.mark.parametrize(
+    ("name", "sent", "flags"),
+    [
+        ("s.cf32", "--sps 6.25", ""),
+        ("s.wav", AUDIO, ""),
+        ("s.wav", AUDIO, "--symbol-rate 6060 --carrier 7000"),
+        ("s.cf32", "--sps 9 --sample-rate 1 --carrier -0.3 --interval 13", "--sps 9 --interval 13"),
+    ],
+)
+def test_the_rate_and_the_carrier_are_found(gdmux, frames, name, sent, flags):
+    gdmux("modulate in.npy -o", name, sent)
+    comes_back(gdmux, name, f"{flags} --strict")
+
+
+@pytest.mark.parametrize(
     ("change", "flags", "reason"),
     [
         (
@@ -121,9 +127,7 @@ def test_the_advice_for_a_mislabelled_signal_works(gdmux, frames, name, sent, fl
             "markers are 362 symbols apart, but these options put them 1022",
         ),
         (lambda z: z[:0], "", "no samples"),
-        (lambda z: turned(z, 0.065), "", "give --sample-rate, and 0.06.* times that as --carrier"),
-        (lambda z: turned(z, 0.065) + 0.3, "", "retune the radio"),
-        (lambda z: turned(z, 0.45), "--sample-rate 8000", "needs a higher sample rate"),
+        (lambda z: z, "--sps 5", "has 4.* samples a symbol .*; leave out --sps"),
         (lambda z: z * 0, "", "silent"),
         (lambda z: z[:1000], "", "lasts 2.. symbols"),
         (lambda z: z[:9000], "", "only the lead-in"),
@@ -154,7 +158,7 @@ def test_other_reasons_for_no_frames(gdmux, frames, change, flags, reason):
         ("modulate in.npy -o t.wav --sps 5 --symbol-rate 1 --sample-rate 8", "only one of --sps"),
         ("modulate in.npy -o t.cf32 --interval 12", "--interval 13 or more"),
         ("modulate in.npy -o t.cf32 --users 8 --field 9", r"not GF\(9\)"),
-        ("demodulate s.wav", "give the sender's --carrier"),
+        ("demodulate s.wav --equaliser 65", "from 0 to 64"),
         ("demodulate s.wav --from ci16", "--from wav"),
         ("demodulate in.npy --from wav", "a .npy file"),
         (f"demodulate /dev/null --from s16 {AUDIO}", "needs --sample-rate$"),
@@ -178,14 +182,22 @@ def test_bad_usage_is_refused_and_nothing_is_written(gdmux, frames, command, mes
 
 @pytest.mark.parametrize(("up", "down"), [(1, 3), (7, 5), (147, 800)])
 def test_resampling_in_pieces_is_scipys_of_the_whole(monkeypatch, up, down):
-    monkeypatch.setattr(rates, "_MOST_SAMPLES", 16)
-    rng = np.random.default_rng(0)
-    z, taps = (
-        (rng.normal(size=(2000, 2)) @ [1, 1j]).astype(np.complex64),
-        rng.random(9 * up, np.float32),
+    monkeypatch.setattr(filters, "_RESAMPLED_AT_ONCE", 16)
+    z, taps = noise(2000, 1), np.random.default_rng(0).random(9 * up, np.float32)
+    resampler = filters.Resampler(taps, up, down)
+    pieces = [*map(resampler.feed, np.split(z, [1, 700])), resampler.flush()]
+    assert np.allclose(np.concatenate(pieces), upfirdn(taps, z, up, down), atol=1e-4)
+
+
+def test_filtering_and_mixing_in_pieces_are_those_of_the_whole():
+    z, taps = noise(3000, 1), np.random.default_rng(0).random(49, np.float32)
+    fir, mixer, pieces = filters.FirFilter(taps), filters.Mixer(0.1), np.split(z, [1, 1, 9, 2100])
+    filtered = np.concatenate([*map(fir.feed, pieces), fir.flush()])
+    assert np.allclose(filtered, np.convolve(z, taps, "same"), atol=1e-4)
+    mixer.slope = 1e-5
+    assert np.allclose(
+        np.concatenate(list(map(mixer.feed, pieces))), turned(z, 0.1, 1e-5), atol=1e-4
     )
-    pieces = rates._polyphase(np.split(z, [1, 700]), taps, up, down)
-    assert np.allclose(np.concatenate(list(pieces)), upfirdn(taps, z, up, down), atol=1e-4)
 
 
 @pytest.mark.slow

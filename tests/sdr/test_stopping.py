@@ -62,7 +62,7 @@ def test_ctrl_c_keeps_the_frames(gdmux, recorder):
 def test_ctrl_c_still_tells_why_nothing_came(gdmux, recorder):
     gdmux("modulate -o s.cu8 --sps 5", input=FRAMES)
     recorder("s.cu8")
-    assert "try --sps" in gdmux("receive pipe --from cu8 -o out", status=130).stderr
+    assert "leave out --sps" in gdmux("receive pipe --from cu8 -o out --sps 4", status=130).stderr
 
 
 def test_a_file_ends_where_it_is(tmp_path):
@@ -91,7 +91,7 @@ def test_a_second_ctrl_c_does_not_wait(usual_ctrl_c, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("number", TERMINATING)
 def test_a_signal_saves_what_there_is_of_a_file(gdmux, number):
-    Path("f").write_bytes(CONTENT * 4)
+    Path("f").write_bytes(CONTENT * 40)
     gdmux("send f -o s.cf32 --guard 4")
     with subprocess.Popen(
         [sys.executable, "-m", "gdmux_cli", *"receive - --from cf32 --guard 4 -o out".split()],
@@ -106,4 +106,5 @@ def test_a_signal_saves_what_there_is_of_a_file(gdmux, number):
         process.send_signal(number)
         assert process.wait() == 128 + number
     assert os.listdir("out") == ["f.partial"]
-    assert Path("out/f.partial").read_bytes() == (CONTENT * 2).ljust(2048, b"\0")
+    kept = Path("out/f.partial").read_bytes()
+    assert (len(kept), kept[: 24 * 512], kept[-512:]) == (40 * 512, CONTENT * 24, bytes(512))

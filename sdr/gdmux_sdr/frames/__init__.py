@@ -1,1 +1,1 @@
-"""Users' frames to samples and back, in transmissions with a lead-in and a tail."""
+"""What the symbols hold: the frames and fill of waveform 1, and the packets of waveform 2."""

@@ -53,7 +53,7 @@ def _unlike_fill(pieces: Iterable[Array], fill: Fill) -> Iterator[Array]:
             yield piece.ravel()
 
 
-def _samples(data: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
+def _rows(data: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
     framing, shaper, sent = waveform.framing, Shaper(waveform), 0
     for labels in data:
         yield shaper.feed(waveform.modem.fixed_points[framing.with_markers(labels, sent)])
@@ -61,12 +61,18 @@ def _samples(data: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
     yield shaper.flush(waveform.span + _SILENCE)
 
 
+def shaped(labels: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
+    """From what stands between the markers to complex samples, four a symbol, at a full scale
+    of 1."""
+    return (
+        (rows.astype(np.float32) / 2 ** (SAMPLE_BITS - 1)).view(np.complex64)[:, 0]
+        for rows in _rows(labels, waveform)
+    )
+
+
 def modulated(frames: Iterable[Array], scheme: Scheme, waveform: Waveform) -> Iterator[Array]:
-    """Complex samples, four a symbol, at a full scale of 1."""
+    """Waveform 1."""
     framing, fill = waveform.framing, Fill(waveform.framing)
     labels = _unlike_fill(_scrambled(frames, FrameCodec(scheme, framing)), fill)
     data = chain([fill.superframe] * lead_in_superframes(framing), labels, [fill.word])
-    return (
-        (rows.astype(np.float32) / 2 ** (SAMPLE_BITS - 1)).view(np.complex64)[:, 0]
-        for rows in _samples(data, waveform)
-    )
+    return shaped(data, waveform)

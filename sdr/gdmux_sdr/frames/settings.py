@@ -10,13 +10,15 @@ from gdmux.link.framing import INTERVAL, Framing
 from gdmux.link.modem import Modem
 from gdmux.multiplex.scheme import Scheme
 from gdmux.radio.options import ROLLOFF
-from gdmux.radio.waveform import FORMAT_VERSION, Waveform
+from gdmux.radio.waveform import Waveform
 
 from ..frontend.rates import SignalRates
-from ..recordings.kinds import WAV_RATE
+from ..frontend.tuning import Wanted
 from ..recordings.recording import Recording
 
-_SCHEME_KEYS = ("users", "field", "poly", "format", "guard")
+SCHEME_KEYS = ("users", "field", "poly", "format", "guard")
+
+_WAVEFORMS = (1, 2)
 _MODEM_KEYS = ("modulation", "iq_bits")
 _LARGEST_FIELD = 256
 _LARGEST_NUMBER = 1e18
@@ -24,61 +26,48 @@ _LARGEST_NUMBER = 1e18
 
 @dataclass(frozen=True)
 class Settings:
+    """All that says which symbols are sent, at whatever rate."""
+
     scheme: Scheme
     waveform: Waveform
-    rates: SignalRates
 
     @classmethod
-    def of(cls, values: Mapping[str, Any], is_real: bool) -> "Settings":
+    def of(cls, values: Mapping[str, Any]) -> "Settings":
         """`values` has those options that were given."""
 
         def some(keys: tuple[str, ...]) -> dict[str, Any]:
             return {key: values[key] for key in keys if key in values}
 
-        scheme = Scheme(**some(_SCHEME_KEYS))
+        scheme = Scheme(**some(SCHEME_KEYS))
         if scheme.field.p != 2 or scheme.field.order > _LARGEST_FIELD:
             raise InputError(f"the modem carries GF(4) to GF({_LARGEST_FIELD}), not {scheme.field}")
         modem = Modem(**some(_MODEM_KEYS))
         framing = Framing(modem, scheme.line_width, values.get("interval", INTERVAL))
-        waveform = Waveform(framing, values.get("rolloff", ROLLOFF.default))
-        given = map(values.get, ("sps", "sample_rate", "symbol_rate", "carrier"))
-        sps, sample_rate, symbol_rate, carrier = given
-        rates = SignalRates.of(sps, sample_rate, symbol_rate, carrier, is_real, waveform.rolloff)
-        return cls(scheme, waveform, rates)
+        return cls(scheme, Waveform(framing, values.get("rolloff", ROLLOFF.default)))
 
-    @classmethod
-    def to_write(cls, given: Mapping[str, Any], kind: str) -> "Settings":
-        """For a new file of this `kind`."""
-        if kind == "s16" and "carrier" not in given:
-            raise InputError("s16 is audio, so it needs a --carrier; for I and Q, write ci16")
-        is_sound = kind in ("wav", "s16")
-        if is_sound and not {"sps", "symbol_rate"} <= set(given):
-            given = {"sample_rate": WAV_RATE, **given}
-        return cls.of(given, is_real=is_sound and "carrier" in given)
-
-    @classmethod
-    def to_read(cls, given: Mapping[str, Any], recording: Recording) -> "Settings":
-        name, rate = recording.name, recording.sample_rate
-        values = _with_stored(given, recording.settings, name)
-        if rate and values.setdefault("sample_rate", rate) != rate:
-            raise InputError(f"{name} has {rate:.10g} samples a second; leave out --sample-rate")
-        if recording.is_audio and "carrier" not in values:
-            raise InputError(f"{name} is audio, not I and Q: give the sender's --carrier")
-        try:
-            return cls.of(values, recording.is_audio)
-        except InputError as error:
-            if not recording.settings:
-                raise
-            raise InputError(f"{error} (the options that were not given are {name}'s)") from None
-
-    def stored(self) -> dict[str, Any]:
-        """All that a receiver needs, for a recording to carry."""
+    def stored(self, version: int, rates: SignalRates) -> dict[str, Any]:
+        """All that a receiver needs, for a recording to carry. `version` is the waveform's."""
         waveform, modem = self.waveform, self.waveform.modem
-        values = {"waveform": FORMAT_VERSION, **self.scheme.arguments()}
+        values = {"waveform": version, **self.scheme.arguments()}
         values |= {"modulation": modem.modulation, "iq_bits": modem.iq_bits}
         values |= {"interval": waveform.framing.interval, "rolloff": waveform.rolloff}
-        values |= {"sps": self.rates.sps, "carrier": self.rates.carrier}
+        values |= {"sps": rates.sps, "carrier": rates.carrier}
         return {key: value for key, value in values.items() if value is not None}
+
+
+def to_read(given: Mapping[str, Any], recording: Recording) -> tuple[Settings, Wanted]:
+    """What to assume of a signal that has no header, and where to look."""
+    name, rate = recording.name, recording.sample_rate
+    values = _with_stored(given, recording.settings, name)
+    if rate and values.setdefault("sample_rate", rate) != rate:
+        raise InputError(f"{name} has {rate:.10g} samples a second; leave out --sample-rate")
+    try:
+        settings = Settings.of(values)
+        return settings, Wanted.of(values, recording.is_audio, settings.waveform.rolloff)
+    except InputError as error:
+        if not recording.settings:
+            raise
+        raise InputError(f"{error} (the options that were not given are {name}'s)") from None
 
 
 def _is_plausible(key: str, value: Any) -> bool:
@@ -92,17 +81,17 @@ def _with_stored(given: Mapping[str, Any], stored: Mapping[str, Any], name: str)
     """The user's options win. Any of a scheme's stand for the whole scheme."""
     if not stored:
         return dict(given)
-    if (version := stored.get("waveform")) != FORMAT_VERSION:
+    if (version := stored.get("waveform")) not in _WAVEFORMS:
         raise InputError(
             f"{name} has version {quoted(str(version))} of the waveform, and this gdmux knows only "
-            f"{FORMAT_VERSION}; upgrade gdmux"
+            f"{' and '.join(map(str, _WAVEFORMS))}; upgrade gdmux"
         )
     keys = [*_MODEM_KEYS, "interval", "rolloff", "carrier"]
     keys += [] if "symbol_rate" in given else ["sps"]
     keys += (
         []
-        if any(given.get(k, stored.get(k)) != stored.get(k) for k in _SCHEME_KEYS)
-        else _SCHEME_KEYS
+        if any(given.get(k, stored.get(k)) != stored.get(k) for k in SCHEME_KEYS)
+        else SCHEME_KEYS
     )
     for key in keys:
         if key in stored and not _is_plausible(key, stored[key]):

@@ -30,6 +30,8 @@ class Transmission:
     """Than the recording, which leaves no room for its lead-in."""
     end: int = 0
     part: Part = Part.LEAD_IN
+    is_heard_again: bool = False
+    """From its lead-in on, with a better tuning."""
 
 
 class Stretch(NamedTuple):
@@ -42,7 +44,9 @@ class Stretch(NamedTuple):
 
 
 class TransmissionTimeline:
-    def __init__(self, waveform: Waveform) -> None:
+    def __init__(self, waveform: Waveform, is_first: bool) -> None:
+        """It `is_first` if its time starts with the recording's."""
+        self._is_first = is_first
         self._interval, self._lead_in = (
             waveform.framing.interval,
             lead_in_superframes(waveform.framing),
@@ -88,8 +92,8 @@ class TransmissionTimeline:
 
     def _begin(self, sample: int, has_lead_in: bool) -> Transmission:
         self.bare_lead_ins += bool(self.current and self.current.part is Part.LEAD_IN)
-        began_earlier = not has_lead_in and sample < self._lead_in * self._superframe_samples
-        self.current = Transmission(sample, has_lead_in, began_earlier)
+        is_early = self._is_first and sample < self._lead_in * self._superframe_samples
+        self.current = Transmission(sample, has_lead_in, is_early and not has_lead_in)
         return self.current
 
     def _at_word(self, sample: int, gap: int, starts_superframe: bool) -> None:

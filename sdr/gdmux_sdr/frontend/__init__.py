@@ -1,1 +1,1 @@
-"""Between a recording's samples and the demodulator: tuning, resampling, gain and channels."""
+"""Between a recording's samples and symbols: the search, tuning, filters and gain."""

@@ -1,67 +1,34 @@
-"""A recording's spectrum, by Welch's method on some of its stretches."""
+"""A recording's spectrum for a plot, by Welch's method on some of its stretches."""
 
 import numpy as np
 
 from gdmux.algebra.field import Array
 
-SIZE = 4096
-
+_SIZE = 4096
 _MOST_STRETCHES = 4
 """Of each block."""
-_MOST_WAITING = 32
-"""Blocks. scipy's `signal` takes a second to import, and most receptions never ask for a result."""
-_HARMLESS_DC = 0.01
+_SMOOTHED_BINS = 8
 
 
 class Spectrum:
-    """`power` is that of the samples, and `envelope` that of their squared magnitude, which has a
-    line at the symbol rate. Both go with `frequencies`, in cycles a sample."""
-
-    frequencies = np.fft.fftshift(np.fft.fftfreq(SIZE))
+    frequencies = np.fft.fftshift(np.fft.fftfreq(_SIZE))
+    """In cycles a sample."""
 
     def __init__(self) -> None:
-        self.is_silent = True
-        self._waiting: list[Array] = []
-        self._sums = np.zeros((2, SIZE))
-        self._dc_power = self._other_power = 0.0
-
-    @property
-    def power(self) -> Array:
-        return self._summed()[0]
-
-    @property
-    def envelope(self) -> Array:
-        return self._summed()[1]
-
-    @property
-    def has_dc(self) -> bool:
-        """Enough to spoil a signal in whose band it lies. The spectra leave it out."""
-        return self._dc_power > _HARMLESS_DC * self._other_power
+        self._power = np.zeros(_SIZE)
 
     def add(self, block: Array) -> None:
-        self.is_silent = self.is_silent and not np.any(block != block[:1])
-        stretches = block[: len(block) // SIZE * SIZE].reshape(-1, SIZE)
+        # It takes a second to import.
+        from scipy.signal import welch
+
+        stretches = block[: len(block) // _SIZE * _SIZE].reshape(-1, _SIZE)
         stretches = stretches[:: max(len(stretches) // _MOST_STRETCHES, 1)].astype(complex)
-        if not len(stretches):
-            return
-        dc = stretches.mean(axis=1, keepdims=True)
-        self._dc_power += np.sum(np.abs(dc) ** 2)
-        self._other_power += stretches.var(axis=1).sum()
-        self._waiting.append(stretches - dc)
-        if len(self._waiting) >= _MOST_WAITING:
-            self._summed()
+        if len(stretches):
+            _, densities = welch(stretches, window=np.hanning(_SIZE), return_onesided=False)
+            self._power += np.fft.fftshift(densities.sum(axis=0))
 
-    def _summed(self) -> Array:
-        """Both spectra, over all stretches so far."""
-        if self._waiting:
-            from scipy.signal import welch
-
-            stretches, self._waiting = np.concatenate(self._waiting), []
-            for total, rows in zip(self._sums, (stretches, np.abs(stretches) ** 2), strict=True):
-                _, densities = welch(rows, window=np.hanning(SIZE), return_onesided=False)
-                total += np.fft.fftshift(densities.sum(axis=0))
-        return self._sums
-
-    def smoothed(self, bins: int) -> Array:
-        padded = np.pad(self.power, bins, "wrap")
-        return np.convolve(padded, np.ones(bins) / bins, "same")[bins:-bins]
+    def decibels(self) -> Array:
+        """Below its peak."""
+        padded = np.pad(self._power, _SMOOTHED_BINS, "wrap")
+        power = np.convolve(padded, np.ones(_SMOOTHED_BINS), "same")[_SMOOTHED_BINS:-_SMOOTHED_BINS]
+        return 10 * np.log10(power / (power.max() or 1) + 1e-10)

@@ -8,7 +8,7 @@ from numpy.lib.recfunctions import structured_to_unstructured
 
 from gdmux.algebra.field import Array
 
-from ..frames.reception import Heard
+from ..reception.segments import Heard
 
 FLAGS = np.dtype([("flagged", bool), ("doubtful", bool), ("corrected", int), ("missed", int)])
 

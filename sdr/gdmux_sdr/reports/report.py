@@ -6,9 +6,9 @@ from typing import Any
 
 from gdmux.formats.source import counted
 
-from ..frames.reception import Reception
-from ..frames.timeline import Part
-from .diagnosis import why_no_frames
+from ..reception.reception import COUNTS, Reception
+from .diagnosis import flags_for, place, why_no_frames
+from .estimates import estimates
 
 FORMAT_VERSION = 1
 
@@ -41,6 +41,19 @@ class Report:
     """Positive if the sender is fast."""
     mirrored: bool | None
     """Whether the spectrum was inverted, as by swapped I and Q."""
+    waveform: int | None
+    sps: float | None
+    symbol_rate: float | None
+    carrier_hz: float | None
+    """From the recording's centre. It needs the sample rate, as do the others in seconds."""
+    equaliser: int | None
+    """Its taps."""
+    echo_db: float | None
+    echo_symbols: float | None
+    """By which the strongest echo is late."""
+    drift: float | None
+    """Of the carrier, in symbol rates a symbol."""
+    drift_hz_per_s: float | None
     warnings: list[str]
     failure: str | None
     """Why the command would exit with 1."""
@@ -58,70 +71,81 @@ class Report:
 
 def _losses(reception: Reception) -> Iterator[str]:
     """The ways in which frames may be missing."""
-    timeline, cut_off = reception.timeline, reception.cut_off
-    if not reception.findings.frames:
+    tally = reception.tally
+    if not tally["frames"]:
         return
-    faded = None if cut_off or not timeline.current else timeline.current.part
-    if cut_off:
+    if tally["cut_short"]:
         yield f"{reception.recording.name} is cut short: it ends while frames are still coming"
-    if breaks := timeline.breaks + (faded is Part.FRAMES):
+    if breaks := tally["breaks"]:
         yield (
             f"the lock was lost {counted(breaks, 'time')} among the frames; the last ones "
             "before a loss may be wrong, flagged or not"
         )
-    if timeline.late_starts:
+    if tally["late_starts"]:
         yield "the lock came after the lead-in, so the first frames may be missing"
-    if timeline.after_lead_ins:
+    if unheard := tally["after_lead_ins"]:
         yield (
-            "the lock was lost in the lead-in, so the first frames may be missing: up to "
-            f"{timeline.after_lead_ins}"
+            f"the lock was lost in the lead-in, so the first frames may be missing: up to {unheard}"
         )
-    if bare := timeline.bare_lead_ins + (faded is Part.LEAD_IN):
+    if bare := tally["bare_lead_ins"]:
         yield f"{counted(bare, 'transmission')} gave a lead-in, and then no frames"
-    if timeline.false_tails:
+    if false_tails := tally["false_tails"]:
         yield (
-            f"the fill word came {counted(timeline.false_tails, 'time')} among the frames; those "
+            f"the fill word came {counted(false_tails, 'time')} among the frames; those "
             "after it in its superframe are missing, or those before it are a damaged lead-in"
         )
-    if reception.findings.missed_a_signal:
+    if tally["missed_signals"]:
         yield MISSED_SIGNAL
 
 
 def _of_many_flags(reception: Reception) -> Iterator[str]:
-    found, suspicion = reception.findings, reception.recording.suspicion
-    if found.flagged > found.frames / 10 and suspicion:
+    flagged, frames = reception.tally["flagged"], reception.tally["frames"]
+    if flagged > frames / 10 and (suspicion := reception.recording.suspicion):
         yield f"many frames are flagged, and {suspicion}"
-    elif found.flagged > found.frames / 2:
-        yield "most frames are flagged: the noise is too strong, or the scheme is another"
+    elif flagged > frames / 2:
+        yield "most frames are flagged: the channel is too bad, or the scheme is another"
+
+
+def of_other_signals(reception: Reception) -> Iterator[str]:
+    wanted = reception.wanted
+    for other in reception.tuner.others if reception.tally["frames"] else ():
+        yield (
+            f"another signal, of {place(other, wanted)}, was passed over; for that one, "
+            f"{flags_for(other, wanted)}"
+        )
 
 
 def doubts(reception: Reception) -> Iterator[str]:
     """Of frames that no checksum will judge."""
-    found = reception.findings
-    if found.flagged:
+    tally = reception.tally
+    if tally["headers"]:
+        yield "it holds a signal from `send`, whose files only `receive` puts together"
+    if tally["flagged"]:
         yield (
-            f"the error flag is set on {found.flagged} of {counted(found.frames, 'frame')}, first "
-            f"on frame {found.first_flagged}; others near them may be wrong with no flag"
+            f"the error flag is set on {tally['flagged']} of {counted(tally['frames'], 'frame')}, "
+            f"first on frame {reception.first_flagged}; others near them may be wrong with no flag"
         )
-    if found.doubtful:
+    if tally["doubtful"]:
         yield (
-            f"{counted(found.doubtful, 'frame')} may be wrong with no flag, as a marker next to "
+            f"{counted(tally['doubtful'], 'frame')} may be wrong with no flag, as a marker next to "
             "their superframe was damaged or missing"
         )
 
 
 def report_of(reception: Reception) -> dict[str, Any]:
     """The fields of a `Report`."""
-    found, recording, losses = reception.findings, reception.recording, list(_losses(reception))
-    counts = "locks", "frames", "corrected", "flagged", "doubtful"
-    failure = None if found.frames else f"no frames in {recording.name}: {why_no_frames(reception)}"
+    recording, losses = reception.recording, list(_losses(reception))
+    counts = {name: int(reception.count(name)) for name in COUNTS}
+    failure = None
+    if not counts["frames"]:
+        failure = f"no frames in {recording.name}: {why_no_frames(reception)}"
     return {
         "format_version": FORMAT_VERSION,
         "samples": reception.samples,
-        **{name: int(getattr(found, name)) for name in counts},
-        "missed": reception.timeline.missed,
-        **found.estimates(),
+        **counts,
+        "missed": int(reception.tally["missed"]),
+        **estimates(reception),
         "warnings": [*recording.problems, *losses, *_of_many_flags(reception)],
         "failure": failure,
-        "may_lack_frames": bool(losses),
+        "may_lack_frames": bool(losses or reception.tally["missed"]),
     }

@@ -1,59 +1,33 @@
-"""Files as packets in the users' streams, version 1. docs/waveform.md has the layout."""
+"""Waveform 1's files: packets in each user's own bits. docs/waveform.md has the layout."""
 
-import os
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
-from hashlib import file_digest, sha256
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from gdmux.algebra.field import Array
-from gdmux.errors import InputError
-from gdmux.files import require_distinct_names, require_file
 from gdmux.multiplex.scheme import Scheme
-from gdmux.tools import Progress, silent
 from gdmux.words import from_bits, to_bits
 
-MAX_BYTES = 1 << 26
-CHUNK = 256
-DESCRIPTION_OFFSET = 2**32 - 1
+from .drafts import MAX_BYTES, Arrival, Description, Draft
 
+_CHUNK = 256
+_DESCRIPTION_OFFSET = 2**32 - 1
 _SYNC = b"\xd3\x91GD"
 _VERSION = 1
 _HEADER = struct.Struct("<4sBIIH")
 _DESCRIPTION = struct.Struct("<HI32s")
 _CRC_BYTES, _LONGEST_NAME = 4, 255
-_CHUNKS_A_DESCRIPTION = 32
-_FRAMES_A_BLOCK = 1 << 13
-_BYTES_A_READ = 256 * CHUNK
 
 
 class FilePacket(NamedTuple):
     transmission: int
     offset: int
-    """Of the payload in its file, or DESCRIPTION_OFFSET."""
+    """Of the payload in its file, unless the payload is a description."""
     payload: bytes
-
-
-class Description(NamedTuple):
-    files: int
-    """In the whole transmission."""
-    size: int
-    digest: bytes
-    name: bytes
-
-    def packed(self) -> bytes:
-        return _DESCRIPTION.pack(*self[:3]) + self.name
-
-    @classmethod
-    def unpacked(cls, payload: bytes) -> "Description | None":
-        if len(payload) < _DESCRIPTION.size:
-            return None
-        files, size, digest = _DESCRIPTION.unpack_from(payload)
-        return cls(files, size, digest, payload[_DESCRIPTION.size :]) if size <= MAX_BYTES else None
 
 
 def _symbols(data: bytes, width: int) -> bytes:
@@ -66,87 +40,6 @@ def _symbols(data: bytes, width: int) -> bytes:
 def _bytes(symbols: bytes, width: int) -> bytes:
     bits = to_bits(np.frombuffer(symbols, np.uint8)[:, None], [width])
     return np.packbits(bits, bitorder="little").tobytes()
-
-
-def spelled(packet: FilePacket, width: int) -> bytes:
-    """As a user's values, one in each byte."""
-    body = _HEADER.pack(_SYNC, _VERSION, *packet[:2], len(packet.payload)) + packet.payload
-    return _symbols(body + zlib.crc32(body).to_bytes(_CRC_BYTES, "little"), width)
-
-
-def _described(files: Sequence[Path], users: int) -> list[Description]:
-    if len(files) > users:
-        raise InputError(
-            f"{len(files)} files are too many for {users} users; send an archive of them"
-        )
-    for file in files:
-        require_file(file, MAX_BYTES)
-        if len(os.fsencode(file.name)) > _LONGEST_NAME:
-            raise InputError(f"the name of {file} is longer than {_LONGEST_NAME} bytes")
-    require_distinct_names(files, "arrive as")
-    descriptions = []
-    for file in files:
-        with file.open("rb") as source:
-            digest = file_digest(source, sha256).digest()
-            descriptions.append(
-                Description(len(files), source.tell(), digest, os.fsencode(file.name))
-            )
-    return descriptions
-
-
-def _chunks(file: Path, size: int) -> Iterator[bytes]:
-    for start in range(0, size, _BYTES_A_READ):
-        # Not left open, since there may be more users than a process may have open files.
-        with file.open("rb") as source:
-            source.seek(start)
-            data = source.read(min(_BYTES_A_READ, size - start))
-        yield from (data[at : at + CHUNK] for at in range(0, len(data), CHUNK))
-
-
-def _packets(file: Path, description: Description, transmission: int) -> Iterator[FilePacket]:
-    """The description comes first, last, and now and then, so that one is likely to arrive."""
-    about, digest = FilePacket(transmission, DESCRIPTION_OFFSET, description.packed()), sha256()
-    yield about
-    for number, chunk in enumerate(_chunks(file, description.size)):
-        digest.update(chunk)
-        yield FilePacket(transmission, number * CHUNK, chunk)
-        if (number + 1) % _CHUNKS_A_DESCRIPTION == 0:
-            yield about
-    if digest.digest() != description.digest:
-        raise InputError(f"{file} changed while it was being sent")
-    yield about
-
-
-def _side_by_side(
-    streams: list[Iterator[FilePacket]], scheme: Scheme, total: int, progress: Progress
-) -> Iterator[Array]:
-    waiting, done = [b""] * len(streams), 0
-    while True:
-        for user, stream in enumerate(streams):
-            while len(waiting[user]) < _FRAMES_A_BLOCK and (packet := next(stream, None)):
-                waiting[user] += spelled(packet, scheme.user_widths[0])
-                done += len(packet.payload) * (packet.offset != DESCRIPTION_OFFSET)
-        if not (count := min(max(map(len, waiting)), _FRAMES_A_BLOCK)):
-            return
-        frames = np.zeros((count, len(scheme.user_widths)), np.uint8)
-        for user, values in enumerate(waiting):
-            frames[: len(values), user], waiting[user] = (
-                np.frombuffer(values[:count], np.uint8),
-                values[count:],
-            )
-        progress("sending", done, total)
-        yield frames
-
-
-def frames_of(
-    files: Sequence[Path], scheme: Scheme, progress: Progress = silent
-) -> Iterator[Array]:
-    """File n is user n's. A user who has none, or has finished, sends zeros."""
-    descriptions = _described(files, len(scheme.user_widths))
-    # The same files give the same number, so a repeat fills the gaps in an earlier reception.
-    transmission = zlib.crc32(b"".join(map(Description.packed, descriptions)))
-    streams = [_packets(*pair, transmission) for pair in zip(files, descriptions, strict=True)]
-    return _side_by_side(streams, scheme, sum(each.size for each in descriptions), progress)
 
 
 class PacketFinder:
@@ -189,3 +82,74 @@ class PacketFinder:
                 else:
                     self.newer_version = version
         self._waiting = self._waiting[max(at, len(self._waiting) - len(self._sync)) :]
+
+
+class PacketInbox:
+    """A file is saved as soon as it is whole. `close` saves what there is of the others."""
+
+    def __init__(self, folder: Path, scheme: Scheme) -> None:
+        self._folder, self._finders = folder, list(map(PacketFinder, scheme.user_widths))
+        self._drafts: dict[tuple[int, int], Draft] = {}
+        self._arrivals: dict[tuple[int, int], Arrival] = {}
+        self._files: dict[int, int] = {}
+        """How many each transmission is known to have, in the order heard."""
+        self._last_transmission: int | None = None
+        self.packets = 0
+
+    @property
+    def newer_version(self) -> int | None:
+        """Of packets that were intact, but not for this gdmux."""
+        return next(filter(None, (finder.newer_version for finder in self._finders)), None)
+
+    @property
+    def has_drafts(self) -> bool:
+        return bool(self._drafts)
+
+    def add(self, frames: Array, is_last: bool = False) -> None:
+        """`is_last` of their transmission."""
+        for user, finder in enumerate(self._finders):
+            for packet in finder.feed(frames[:, user].tobytes(), is_last):
+                self.packets, self._last_transmission = self.packets + 1, packet.transmission
+                self._file(user, packet)
+
+    def end_transmission(self) -> None:
+        """Packets may wait behind a damaged one, whose length promised more frames."""
+        self.add(np.zeros((0, len(self._finders)), np.uint8), is_last=True)
+
+    def _file(self, user: int, packet: FilePacket) -> None:
+        transmission, offset, payload = packet
+        if (key := (transmission, user)) in self._arrivals:
+            return
+        if key not in self._drafts:
+            self._drafts[key] = Draft(self._folder)
+        draft, files = self._drafts[key], user + 1
+        if offset == _DESCRIPTION_OFFSET and len(payload) >= _DESCRIPTION.size:
+            sent, size, digest = _DESCRIPTION.unpack_from(payload)
+            if size <= MAX_BYTES and not draft.description:
+                draft.description = Description(size, digest, payload[_DESCRIPTION.size :])
+                files = max(files, min(sent, len(self._finders)))
+        elif offset < MAX_BYTES and not offset % _CHUNK and len(payload) <= _CHUNK:
+            draft.add(offset, payload)
+        self._files[transmission] = max(self._files.get(transmission, 0), files)
+        if draft.is_whole:
+            self._save(key)
+
+    def _save(self, key: tuple[int, int]) -> None:
+        self._arrivals[key] = self._drafts.pop(key).saved(key[1], f"user{key[1]}")
+
+    def abandon(self) -> None:
+        """Forgets the files of the last transmission that are not whole."""
+        for key in [key for key in self._drafts if key[0] == self._last_transmission]:
+            self._drafts.pop(key).discard()
+            self._files[key[0]] = 0
+
+    def close(self) -> list[Arrival]:
+        """One for every file that is known to have been sent."""
+        for key in list(self._drafts):
+            self._save(key)
+        unheard = {
+            (transmission, user): Arrival(user, None, None, 0, False, None, [])
+            for transmission, files in self._files.items()
+            for user in range(files)
+        }
+        return list((unheard | self._arrivals).values())

@@ -1,0 +1,1 @@
+"""Follows signals through a recording: which one to take, which waveform it is, and its frames."""

@@ -1,0 +1,106 @@
+"""A *channel* is one tuning of a recording, and all that is heard there."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf, remainder
+
+from gdmux.algebra.field import Array
+
+from ..frames.coding import FrameCodec
+from ..frames.settings import Settings
+from ..frontend.downconversion import Downconverter
+from ..frontend.search import Find
+from ..frontend.tuning import Tuning
+from .identification import Change, Identifier
+from .segments import Event, FrameSegment, Origin, PacketSegment, Segment
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """How to hear a signal, wherever it is found."""
+
+    assumed: Settings
+    """For waveform 1, which does not say."""
+    codec_for: Callable[[Settings], FrameCodec]
+    taps: int | None
+    follows_headers: bool
+
+
+class Channel:
+    """`on_end(segment, is_cut_off, until)` is told of each segment that has ended."""
+
+    def __init__(
+        self,
+        tuning: Tuning,
+        start: int,
+        hearing: Hearing,
+        on_end: Callable[[Segment, bool, float], None],
+    ) -> None:
+        self._converter = Downconverter(tuning, hearing.assumed.waveform.rolloff)
+        self.identifier = Identifier(hearing.follows_headers)
+        self._start, self._hearing, self._on_end = start, hearing, on_end
+        self.segment = self._begin(Change(None, 0, self.identifier.survey))
+        self.given_until = 0.0
+        """The recording's sample at the last frame that it gave."""
+
+    @property
+    def tuning(self) -> Tuning:
+        return self._converter.tuning
+
+    def _time(self, sample: int) -> float:
+        return self._start + sample * float(self._converter.ratio)
+
+    @property
+    def marked_until(self) -> float:
+        """The recording's sample at the last marker."""
+        return self._time(self.identifier.last_marker) if self.identifier.survey.count else -inf
+
+    @property
+    def is_silent(self) -> bool:
+        identifier = self.identifier
+        return identifier.scanned > identifier.last_marker + 3 * identifier.spacing
+
+    @property
+    def scanned_until(self) -> float:
+        return self._time(self.identifier.scanned)
+
+    def has_an_image_at(self, find: Find) -> bool:
+        if not self.identifier.survey.count:
+            return False
+        spacing = self.identifier.last_spacing * float(self._converter.ratio) or inf
+        return find.is_image_of(self.tuning, remainder(self.marked_until - find.last, spacing))
+
+    def _begin(self, change: Change) -> Segment:
+        hearing = self._hearing
+        origin = Origin(self._converter, self._time(change.start), change.survey)
+        if change.header:
+            codec = hearing.codec_for(change.header.settings)
+            return PacketSegment(change.header, codec, hearing.taps, origin)
+        codec = hearing.codec_for(hearing.assumed)
+        return FrameSegment(hearing.assumed, codec, hearing.taps, origin)
+
+    def _end(self, is_cut_off: bool, until: float) -> Iterator[Event]:
+        yield from self.segment.finish()
+        self._on_end(self.segment, is_cut_off, until)
+
+    def _passed_on(self, baseband: Array, is_last: bool) -> Iterator[Event]:
+        for item in self.identifier.feed(baseband, is_last):
+            if isinstance(item, Change):
+                yield from self._end(False, self._time(item.start))
+                self.segment = self._begin(item)
+                continue
+            yield from self.segment.feed(item)
+            if self.segment.findings.frames:
+                self.given_until = self.segment.given_until
+
+    def feed(self, block: Array) -> Iterator[Event]:
+        if len(baseband := self._converter.feed(block)):
+            yield from self._passed_on(baseband, False)
+
+    def drain(self) -> Iterator[Event]:
+        """Gives the demodulator all that is held back. Only `close` may follow."""
+        yield from self._passed_on(self._converter.flush(), True)
+
+    def close(self, until: float | None) -> Iterator[Event]:
+        """Another channel hears what came after `until`, unless the recording has ended."""
+        yield from self._end(until is None, inf if until is None else until)
