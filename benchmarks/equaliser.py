@@ -82,7 +82,7 @@ def echoes(pool: Pool) -> bool:
             job._replace(any_phase=True),
             job._replace(system=chosen),
             job._replace(esn0_db=25),
-            job._replace(esn0_db=25, system=chosen),
+            job._replace(esn0_db=25, system=chosen, any_phase=True),
         ]
         core, turned, commands, *strong = pool.map(measured, jobs, 1)
         behind, behind_turned = (run.best_db - run.sinr_db for run in (core, turned))
@@ -91,7 +91,7 @@ def echoes(pool: Pool) -> bool:
             f"ours {core.sinr_db.mean():.1f}, at worst {behind.max():.1f} behind, "
             f"and {behind_turned.max():.1f} at any phase; commands {commands.sinr_db.mean():.1f}; "
             f"at 25 dB {strong[0].wrong.sum():.0f} of {strong[0].frames.sum():.0f} are wrong, "
-            f"and by the commands {strong[1].wrong.sum():.0f}",
+            f"and by the commands at any phase {strong[1].wrong.sum():.0f}",
             flush=True,
         )
         met &= behind.max() <= MOST_BEHIND_DB and not any(run.wrong.any() for run in strong)

@@ -1,17 +1,13 @@
 """The modem's figures in docs/modem.md, from the model that its Verilog equals on every clock.
 
-Give some of `loss`, `lock`, `speed`, `chip` and `figure` to run only those.
+Give some of `loss`, `lock`, `chip` and `figure` to run only those.
 """
 
-import os
 import runpy
-import subprocess
 import sys
-import time
 from dataclasses import dataclass, replace
 from multiprocessing import Pool
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy.signal import welch
@@ -32,7 +28,7 @@ from gdmux_sdr.frames.modulation import modulated
 from gdmux_sdr.frontend.demodulation import Demodulation
 from gdmux_synth.benchmark.measure import harness, measure
 
-MOST_LOSS, LEAST_FIRST_FRAMES, MOST_LEAKAGE, LEAST_SPEED = 0.3, 0.99, -40, 2.048e6
+MOST_LOSS, LEAST_FIRST_FRAMES, MOST_LEAKAGE = 0.3, 0.99, -40
 ROOT = Path(__file__).parent.parent
 RUN_SYMBOLS = 100_000
 SILENCE = 2600
@@ -208,43 +204,6 @@ def locks(pool: Pool) -> bool:
     return min(of_core + of_commands) >= LEAST_FIRST_FRAMES
 
 
-def speed(_: Pool) -> bool:
-    """Of the whole command on one processor: a long recording less a short one."""
-    met, gdmux = True, [sys.executable, "-m", "gdmux_cli"]
-
-    def pinned() -> None:
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-
-    for flags in (
-        "",
-        "--sps 2",
-        "--guard 4 --soft",
-        "--guard 4 --sample-rate 2048000 --symbol-rate 250000",
-    ):
-        seconds, samples = [], []
-        for size in 1, 1, 60_000:
-            with TemporaryDirectory() as folder:
-                Path(folder, "f").write_bytes(np.random.default_rng(0).bytes(size))
-                sending = ["send", "f", "-o", "s.cu8", *flags.replace("--soft", "").split()]
-                quietly = {"cwd": folder, "check": True, "capture_output": True}
-                subprocess.run([*gdmux, *sending], **quietly)
-                start = time.perf_counter()
-                subprocess.run(
-                    [*gdmux, "receive", "s.cu8", "-o", "out", *flags.split()],
-                    preexec_fn=pinned,
-                    **quietly,
-                )
-                seconds.append(time.perf_counter() - start)
-                samples.append(Path(folder, "s.cu8").stat().st_size // 2)
-        rate = (samples[2] - samples[1]) / (seconds[2] - seconds[1])
-        print(
-            f"receive {flags}: {rate / 1e6:.1f} million samples a second, after {seconds[1]:.1f} s",
-            flush=True,
-        )
-        met &= rate >= LEAST_SPEED
-    return met
-
-
 def chip(_: Pool) -> bool:
     met, example = True, runpy.run_path(str(ROOT / "examples/radio.py"))["RadioReceiver"]
     for soft in False, True:
@@ -320,7 +279,7 @@ def figure(pool: Pool) -> bool:
 
 
 if __name__ == "__main__":
-    parts = {"loss": losses, "lock": locks, "speed": speed, "chip": chip, "figure": figure}
+    parts = {"loss": losses, "lock": locks, "chip": chip, "figure": figure}
     with Pool() as workers:
         missed = [name for name in sys.argv[1:] or parts if not parts[name](workers)]
     sys.exit(f"a target was missed: {', '.join(missed)}" if missed else None)

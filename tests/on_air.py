@@ -24,9 +24,12 @@ def signal(waveform, superframes, rng):
     return points, Shaper(waveform).feed(points)
 
 
-def last_lock(waveform, samples, points):
+def last_lock(waveform, samples, points, taps=0):
     """The sample at which the lock began that lasts to the end, and the points' errors since."""
-    symbols = DemodulatorModel(waveform).feed(samples)
+    return errors_in_last_lock(waveform, DemodulatorModel(waveform, taps).feed(samples), points)
+
+
+def errors_in_last_lock(waveform, symbols, points):
     assert symbols.locked[-1]
     start = np.flatnonzero(symbols.locked == 0)[-1] + 1
     heard = (symbols.i + 1j * symbols.q)[start:][symbols.gives[start:] == 1]

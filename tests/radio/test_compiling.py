@@ -53,11 +53,12 @@ def test_a_cache_that_cannot_be_written(kept, monkeypatch, blocked):
 
 
 @pytest.mark.slow
-def test_without_the_compiler_the_points_are_the_same(monkeypatch):
+@pytest.mark.parametrize("taps", [0, 4])
+def test_without_the_compiler_the_points_are_the_same(monkeypatch, taps):
     waveform, rng = waveform_of(interval=13), np.random.default_rng(0)
     heard = Impairments(0.05, level_db=3, dc=0.3).apply(signal(waveform, 4, rng)[1], 0.05, rng)
-    compiled = demodulator.DemodulatorModel(waveform).feed(heard)
+    compiled = demodulator.DemodulatorModel(waveform, taps).feed(heard)
     assert compiled.locked[-1]
     monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
     monkeypatch.setattr(demodulator, "_compiled", demodulator._compiled.__wrapped__)
-    assert np.array_equal(demodulator.DemodulatorModel(waveform).feed(heard), compiled)
+    assert np.array_equal(demodulator.DemodulatorModel(waveform, taps).feed(heard), compiled)

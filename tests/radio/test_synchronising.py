@@ -75,23 +75,26 @@ TROUBLES = {
 
 @pytest.mark.parametrize("trouble", TROUBLES)
 @pytest.mark.parametrize("modulation", ["bpsk", "qam16"])
-def test_trouble_gives_no_lock_and_the_signal_is_found_again(trouble, modulation):
+@pytest.mark.parametrize("taps", [0, 16])
+def test_trouble_gives_no_lock_and_the_signal_is_found_again(trouble, modulation, taps):
     waveform, rng = waveform_of(modulation), np.random.default_rng(0)
     points, samples = signal(waveform, 8, rng)
     before, after = (Impairments.worst(rng).apply(samples, sigma_for(17), rng) for _ in range(2))
     heard = np.vstack([before, TROUBLES[trouble](rng), after]).astype(np.int16)
-    symbols, resumes = DemodulatorModel(waveform).feed(heard), len(heard) - len(after)
+    symbols, resumes = DemodulatorModel(waveform, taps).feed(heard), len(heard) - len(after)
     during = (symbols.sample > len(before) + 4 * waveform.superframe_symbols) & (
         symbols.sample < resumes
     )
     assert not np.any([symbols.locked[during], symbols.i[during], symbols.q[during]])
-    start, errors = last_lock(waveform, heard, points)
+    start, errors = last_lock(waveform, heard, points, taps)
     assert resumes < start < resumes + 4 * 4 * waveform.superframe_symbols
-    assert decibels(errors) < -15
+    # An equaliser's first steps are large, and add noise.
+    assert decibels(errors) < (-14 if taps else -15)
 
 
 @pytest.mark.parametrize("modulation", MODULATIONS)
-def test_no_jump_of_phase_or_frequency_leaves_a_false_lock(modulation):
+@pytest.mark.parametrize("taps", [0, 8])
+def test_no_jump_of_phase_or_frequency_leaves_a_false_lock(modulation, taps):
     waveform, rng = waveform_of(modulation, 8), np.random.default_rng(0)
     points, samples = signal(waveform, 14, rng)
     at, superframe = len(samples) // 2 + 300, 4 * waveform.superframe_symbols
@@ -103,8 +106,9 @@ def test_no_jump_of_phase_or_frequency_leaves_a_false_lock(modulation):
         turned = samples @ [1, 1j] / 2
         turned[at:] *= np.exp(2j * np.pi * (turn + offset / 4 * np.arange(len(turned) - at)))
         heard = turned.view(float).reshape(-1, 2).astype(np.int16)
-        if offset < 0.05 or DemodulatorModel(waveform).feed(heard).locked[-superframe // 2 :].all():
-            _, errors = last_lock(waveform, heard, points)
+        locked = DemodulatorModel(waveform, taps).feed(heard).locked
+        if offset < 0.05 or locked[-superframe // 2 :].all():
+            _, errors = last_lock(waveform, heard, points, taps)
             assert decibels(errors[-superframe // 2 :]) < -15, (turn, offset)
 
 

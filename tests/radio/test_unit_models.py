@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from gdmux.radio.units import (
+    adaptation,
     carrier,
     cordic,
     dc,
+    equaliser,
     gain,
     interpolator,
     lock,
@@ -15,8 +17,9 @@ from gdmux.radio.units import (
     search,
     snr,
     timing,
+    widening,
 )
-from gdmux.radio.units.bandwidths import STEPS
+from gdmux.radio.units.bandwidths import STEPS, WIDENINGS
 from gdmux.radio.units.status import LockState, Status
 from gdmux.radio.waveform import MARKER_BITS
 from on_air import sigma_for, signal, waveform_of
@@ -144,3 +147,57 @@ def test_points_come_back_on_the_receivers_scale_or_are_zero(votes, locked):
             points.tick(output, 687, angle, machine)
         wanted = WAVEFORM.marker_point * np.exp(2j * np.pi * votes * (angle + 0.5) / TURN)
         assert abs(complex(*output.point) - wanted * locked) < 6
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (-1, 1), (-1, -1), (1, -1)])
+def test_a_tap_moves_by_the_change_turned_back_by_its_inputs_quadrant_and_then_filters(signs):
+    it, point = equaliser.start(3), 600 * complex(*signs)
+    for _ in range(equaliser.LOOP_DELAY + 3):
+        equaliser.tick(it, (600 * signs[0], 600 * signs[1]), (0, 0), 1)
+    for change in [(2**16, 2**15)] + [(0, 0)] * equaliser.DELAY:
+        assert complex(*it.point) == point
+        equaliser.tick(it, (600 * signs[0], 600 * signs[1]), change, 1)
+    weight = (1 / 8 + 1j / 16) * (1 + 1j) / complex(*signs)
+    assert complex(*it.point) == pytest.approx(point * (1 + 2 * weight), abs=1.5)
+    equaliser.tick(it, (0, 0), (9, 9), 0)
+    assert not it.weights.any()
+
+
+@pytest.mark.parametrize(
+    ("modulation", "mode", "heard", "error"),
+    [
+        ("qam16", "blind", 0.6 + 1.1j, 0.6 * (0.82 - 0.36) + 1.1j * (0.82 - 1.21)),
+        ("qam16", "blind", 0.47 + 0.32j, -0.15),
+        ("qam16", "decided", 0.5 - 1.2j, (1 - 3j) / 10**0.5 - (0.5 - 1.2j)),
+        ("qam16", "trained", 0.5 + 0.9j, (3 + 3j) / 10**0.5 - (0.5 + 0.9j)),
+        ("psk8", "blind", -1.3j, -1.3j * (1 - 1.69) / 2),
+        ("bpsk", "decided", -0.7 + 0.3j, -0.3 - 0.3j),
+    ],
+)
+def test_the_equalisers_error_is_the_textbooks_turned_on_by_the_carrier(
+    modulation, mode, heard, error
+):
+    waveform, age = waveform_of(modulation), 3000 * (mode == "decided")
+    old = status(bandwidth_step=STEPS - 1, known=mode == "trained")
+    it, magnitude = adaptation.start(waveform, 8), round(abs(heard) * cordic.MAGNITUDE_UNIT)
+    angle = round(np.angle(heard / waveform.marker_point) / (2 * np.pi) * TURN) % TURN
+    for phase in range(0, TURN, 100):
+        it.age = age
+        for _ in range(adaptation.DELAY):
+            adaptation.tick(it, magnitude, phase, angle, old)
+        step = 2.0 ** (adaptation.CHANGE_FRACTION_BITS - it.shifts[age >> adaptation.PERIOD_BITS])
+        wanted = error / heard * abs(heard) * np.exp(2j * np.pi * (phase / TURN - 1 / 8))
+        # The tables round the point, and the direction twice.
+        assert complex(*it.change) / step == pytest.approx(wanted, abs=0.4 * abs(error) + 0.03)
+    for _ in range(adaptation.DELAY):
+        adaptation.tick(it, magnitude, 0, angle, old._replace(known=1, pilot=1))
+    assert not it.change.any()
+
+
+@pytest.mark.parametrize(("lag", "wanted"), [(0, 0), (12, WIDENINGS)])
+def test_white_errors_narrow_the_carrier_loop_and_a_lag_widens_it(lag, wanted):
+    control, old = widening.start(WAVEFORM), status(bandwidth_step=STEPS - 1)
+    widening.tick(control, 0, status(keep_tracking=0))
+    for error in np.random.default_rng(0).normal(lag, 20, 5000).round().astype(int).tolist():
+        widening.tick(control, error, old)
+    assert control.widening == wanted

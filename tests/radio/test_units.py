@@ -291,7 +291,7 @@ CHANGES = {
     "matched_filter": ({}, {"i.re": 4000}),
     "timing_loop": (LOCKED | {"midpoint.re": 900}, {"point.re": 900}),
     "equaliser": ({}, {"i.re": 900}),
-    "adaptation": ({}, {"i.magnitude": 900}),
+    "adaptation": ({"lock.bandwidth_step": 13}, {"i.magnitude": 900}),
     "cordic": ({}, {"i.re": 900}),
     "marker_search": ({}, {"i.magnitude": 900}),
     "gain_loop": (LOCKED, {"current": 900}),

@@ -121,5 +121,5 @@ def least_squares_db(waveform: Waveform, channel: Impairments, esn0_db: float, t
 def sinr_db(heard: Array, sent: Array) -> float:
     """The signal to noise and distortion of complex points, at whatever gain they have."""
     wanted = sent * np.vdot(sent, heard).real / np.vdot(sent, sent).real
-    signal_power, noise_power = np.mean(np.abs([wanted, heard - wanted]) ** 2, axis=1)
+    signal_power, noise_power = (np.mean(np.abs(part) ** 2) for part in (wanted, heard - wanted))
     return float(10 * np.log10(signal_power / noise_power)) if signal_power else -np.inf

@@ -23,12 +23,19 @@ LENGTHS = (1, 8, 24, MAX_TAPS)
 """One tap is no filter, but has the loops that follow the channel."""
 
 _PIECE_SYMBOLS = PIECE // SAMPLES_A_SYMBOL
+_SYMBOLS_A_TAP = 5
 _MARGIN_DB = 0.12
 """What each length must gain over the one before."""
 _TRIAL_PIECES, _MOST_HISTORY = 24, 32
 _WORSE_DB, _SNR_MEMORY = 2, 8
 _MARKER_ERRORS = 6
 """Noise gives two such markers a superframe apart once in 5 million symbols."""
+
+
+def _lengths(waveform: Waveform) -> list[int]:
+    """The lead-in repeats with each superframe, and too many taps would learn it by heart."""
+    most = max(waveform.superframe_symbols // _SYMBOLS_A_TAP, 1)
+    return sorted({min(taps, most) for taps in LENGTHS})
 
 
 class _Alarm:
@@ -65,14 +72,14 @@ class Demodulation:
 
     def __init__(self, waveform: Waveform, taps: int | None = None) -> None:
         self._waveform, self._agc, self._alarm = waveform, CoarseAgc(), _Alarm(waveform)
-        self._lengths = LENGTHS if taps is None else (checked_taps(taps),)
+        self._lengths = _lengths(waveform) if taps is None else [checked_taps(taps)]
         self._chosen = Branch(waveform, self._lengths[0])
         self._branches, self._nothing = [self._chosen], self._chosen.piece.symbols
         # A new branch must hear the markers that the chosen one locked on.
         pieces = 2 * waveform.superframe_symbols // _PIECE_SYMBOLS + 4
         self._history: deque[Array] = deque(maxlen=min(pieces, _MOST_HISTORY))
         self._trial_pieces, self._trial_left = _TRIAL_PIECES + pieces, 0
-        self._sounder = Sounder(waveform, _PIECE_SYMBOLS)
+        self._sounder = Sounder(waveform)
         self._waiting = np.zeros(0, np.complex64)
         self._samples = self._last_sample = self._to_withhold = 0
         self.locked = False
@@ -87,11 +94,6 @@ class Demodulation:
     def echo(self) -> tuple[float, float] | None:
         """The strongest echo's decibels, and the symbols by which it is late."""
         return self._sounder.echo()
-
-    @property
-    def drift(self) -> float | None:
-        """Of the carrier, in symbol rates a symbol."""
-        return self._sounder.drift()
 
     @property
     def unequalised(self) -> Array:

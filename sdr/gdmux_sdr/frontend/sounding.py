@@ -1,4 +1,4 @@
-"""What the channel is like, from the symbols that came through it: its response and its drift."""
+"""What the channel is like, from the symbols that came through it."""
 
 from collections import deque
 from typing import NamedTuple
@@ -7,7 +7,6 @@ import numpy as np
 
 from gdmux.algebra.field import Array
 from gdmux.radio.demodulator import symbols_inside
-from gdmux.radio.units import carrier
 from gdmux.radio.units.cordic import PHASE_BITS
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 
@@ -21,8 +20,7 @@ _SPOILT_DB = 2
 """A piece with so much more distortion than most had a click in it, or the signal's end."""
 _FAINTEST_ECHO_DB, _NEAREST_ECHO = -26, 0.45
 _STANDARD_ERRORS = 5
-"""What an echo or a drift must have, to be told from noise."""
-_LEAST_PIECES = 4
+"""What an echo must have, to be told from noise."""
 
 
 class _Aligned(NamedTuple):
@@ -50,49 +48,19 @@ def _raised_cosine(t: Array, rolloff: float) -> Array:
     return np.sinc(t) * np.pi / 4 * (np.sinc(rolloff * t + 0.5) + np.sinc(rolloff * t - 0.5))
 
 
-class _Trend:
-    """The least-squares line through evenly spaced values, by Welford's running sums."""
-
-    def __init__(self) -> None:
-        self.count, self._mean, self._squares, self._products = 0, 0.0, 0.0, 0.0
-
-    def add(self, value: float) -> None:
-        self.count += 1
-        surprise = value - self._mean
-        self._mean += surprise / self.count
-        self._squares += surprise * (value - self._mean)
-        self._products += surprise * (self.count - 1) / 2
-
-    def slope(self) -> float | None:
-        """None if noise or rounding could have made it."""
-        if self.count < _LEAST_PIECES:
-            return None
-        spread = (self.count**3 - self.count) / 12
-        slope = self._products / spread
-        variance = max((self._squares - slope * self._products) / (self.count - 2), 1)
-        return slope if slope**2 * spread > _STANDARD_ERRORS**2 * variance else None
-
-
 class Sounder:
     """Keeps the last few pieces of a lock, and works on them only when asked."""
 
-    def __init__(self, waveform: Waveform, piece_symbols: int) -> None:
-        self._waveform, self._piece_symbols = waveform, piece_symbols
+    def __init__(self, waveform: Waveform) -> None:
+        self._waveform = waveform
         self._pieces: deque[Piece] = deque(maxlen=_MOST_PIECES)
         self._newest: Piece | None = None
-        self._trend = self._longest = _Trend()
 
     def add(self, piece: Piece) -> None:
         """A lock outlasts its signal, so a piece counts only if the next is locked too."""
-        if not piece.is_locked:
-            self._newest, self._trend = None, _Trend()
-            return
-        if self._newest:
+        if self._newest and piece.is_locked:
             self._pieces.append(self._newest)
-            offsets = self._newest.symbols.carrier_offset
-            self._trend.add(int(offsets.sum()) / len(offsets))
-            self._longest = max(self._trend, self._longest, key=lambda trend: trend.count)
-        self._newest = piece
+        self._newest = piece if piece.is_locked else None
 
     def _sound(self) -> list[Piece]:
         distortions = [piece.distortion(self._waveform) for piece in self._pieces]
@@ -101,11 +69,6 @@ class Sounder:
 
     def taps(self) -> int | None:
         return next((piece.taps for piece in reversed(self._sound())), None)
-
-    def drift(self) -> float | None:
-        """Over the longest lock."""
-        slope = self._longest.slope()
-        return slope and slope * carrier.READING_UNIT / self._piece_symbols
 
     def unequalised(self) -> Array:
         parts = [_aligned(piece, self._waveform) for piece in self._sound()]
@@ -166,6 +129,6 @@ class Sounder:
             return None
         decibels = float(20 * np.log10(abs(others[best] / main)))
         late = float(delays[column] - delays[near[row]])
-        if decibels < _FAINTEST_ECHO_DB:
+        if -abs(decibels) < _FAINTEST_ECHO_DB:
             return None
         return round(-abs(decibels), 1), round(late if decibels < 0 else -late, 2)

@@ -15,11 +15,13 @@ from gdmux.radio.units.adaptation import (
     PERIOD_BITS,
     PERIODS,
     ROW_BITS,
+    Mode,
     column_shift,
     errors,
     shifts,
     vectors,
 )
+from gdmux.radio.units.bandwidths import LENIENT_STEPS
 from gdmux.radio.units.cordic import PHASE_BITS
 from gdmux.radio.waveform import Waveform
 
@@ -45,12 +47,14 @@ class Adaptation(Unit):
     def _error(self, m: Module, is_blind: Value) -> Value:
         """Its direction, and its size above that, a step after the tick."""
         column = self.i.phase[column_shift(self._waveform) :][:COLUMN_BITS]
-        address = Cat(column, self.i.magnitude[-ROW_BITS:], is_blind)
+        mode = Mux(self.lock.known, Mode.TRAINED, Mux(is_blind, Mode.DUAL, Mode.DECIDED))
+        address = Cat(column, self.i.magnitude[-ROW_BITS:], mode)
         entry = rom(m, errors(self._waveform), address, "errors", self.tick)
         own = register(m, self.phase[-DIRECTION_BITS:], "own_direction", self.tick)
-        was_known = register(m, self.lock.known, "was_known", self.tick)
+        is_young = self.lock.bandwidth_step < LENIENT_STEPS
+        rests = register(m, is_young | self.lock.pilot, "rests", self.tick)
         direction = (entry[:DIRECTION_BITS] + own)[:DIRECTION_BITS]
-        return register(m, Cat(direction, Mux(was_known, 0, entry[DIRECTION_BITS:])), "error")
+        return register(m, Cat(direction, Mux(rests, 0, entry[DIRECTION_BITS:])), "error")
 
     def elaborate(self, platform: object) -> Module:
         m, age = Module(), Signal(range(PERIODS << PERIOD_BITS))

@@ -1,10 +1,11 @@
 """The equaliser's error, and its step size. Both go by the age of the acquisition.
 
-At first the eye may be closed, so the error is a blind one. For 16-QAM it is that of the
-multimodulus algorithm (MMA: J. Yang, J.-J. Werner and G. A. Dumont, IEEE J. Sel. Areas Commun.
-20(5), 2002), and for PSK that of the constant-modulus algorithm (CMA: D. N. Godard, IEEE Trans.
-Commun. 28(11), 1980). Then it is decision-directed. Markers and pilots give none: they are always
-the same, and would bias the taps.
+Markers train it. Between them it is decision-directed, but at first the eye may be closed. A point
+that is near none of the constellation's then gives a blind error instead: the dual mode of V.
+Weerackody and S. A. Kassam, IEEE Trans. Commun. 42(1), 1994. For 16-QAM that error is the
+multimodulus algorithm's (MMA: J. Yang, J.-J. Werner and G. A. Dumont, IEEE J. Sel. Areas Commun.
+20(5), 2002), and for PSK the constant-modulus algorithm's (CMA: D. N. Godard, IEEE Trans. Commun.
+28(11), 1980). Blind errors alone would fit the taps to data that repeat, as the lead-in's do.
 
 The error comes from a table in polar form, with its direction against the symbol's own. Adding the
 symbol's phase turns it back to where the equaliser stands, and no multiplier is needed.
@@ -12,6 +13,7 @@ symbol's phase turns it back to where the equaliser stands, and no multiplier is
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cache
 
 import numpy as np
@@ -19,6 +21,7 @@ import numpy as np
 from ...algebra.field import Array
 from ...link.modem import Modem
 from ..waveform import Waveform
+from .bandwidths import LENIENT_STEPS
 from .carrier import SYMMETRY_BITS
 from .cordic import MAGNITUDE_BITS, MAGNITUDE_UNIT, PHASE_BITS
 from .records import compiled, record, zeros
@@ -38,6 +41,14 @@ BLIND_PERIODS = 4
 _HALVINGS = (4, 6, 12, 24)
 """The periods with which the step size halves."""
 _SIZES = np.append(0, np.geomspace(1 / 32, 0.98, 2**SIZE_BITS - 1))
+_TRUSTED_RADIUS = 0.4
+"""Around a point, against the distance to the next."""
+
+
+class Mode(IntEnum):
+    DECIDED = 0b00
+    DUAL = 0b01
+    TRAINED = 0b10
 
 
 def shifts(taps: int) -> list[int]:
@@ -63,14 +74,19 @@ def _blind_error(modem: Modem, heard: Array) -> Array:
 
 @cache
 def errors(waveform: Waveform) -> list[int]:
-    """A size above a direction: for the decisions and then blind, each magnitude and each phase."""
-    modem = waveform.modem
+    """A size above a direction: for each `Mode`, each magnitude and each phase."""
+    modem, symmetry = waveform.modem, 2 ** SYMMETRY_BITS[waveform.modem.modulation]
     rows, columns = np.indices((2**ROW_BITS, 2**COLUMN_BITS)).reshape(2, -1)
     turns = ((columns + 0.5) * 2 ** column_shift(waveform) - 0.5) / 2**PHASE_BITS
     own = np.exp(2j * np.pi * turns + 1j * np.angle(waveform.marker_point))
     heard = (rows + 0.5) * 2 ** (MAGNITUDE_BITS - ROW_BITS) / MAGNITUDE_UNIT * own
-    decided = modem.points[modem.decide(heard.real, heard.imag)]
-    error = np.append((decided - heard) / own, _blind_error(modem, heard) / own)
+    decided = modem.points[modem.decide(heard.real, heard.imag)] - heard
+    is_near = np.abs(decided) < _TRUSTED_RADIUS * modem.spacing
+    dual = np.where(is_near, decided, _blind_error(modem, heard))
+    # Of the marker point's images, the nearest is the one that was sent.
+    image = np.exp(2j * np.pi * np.rint(turns * symmetry) / symmetry)
+    trained = waveform.marker_point / modem.unit * image - heard
+    error = (np.array([decided, dual, trained]) / own).ravel()
     size = np.abs(np.abs(error)[:, None] - _SIZES).argmin(axis=1)
     direction = np.rint(np.angle(error) / (2 * np.pi) * 2**DIRECTION_BITS).astype(int)
     return (size << DIRECTION_BITS | direction % 2**DIRECTION_BITS).tolist()
@@ -92,7 +108,8 @@ class Adaptation:
     vectors: Array
     shifts: Sequence[int]
     age: int = 0
-    size: int = 0
+    extent: int = 0
+    """The number of the error's size."""
     direction: int = 0
     vector: Array = zeros(2)
     change: Array = zeros(2)
@@ -109,9 +126,12 @@ def tick(it: Adaptation, magnitude: int, phase: int, angle: int, lock: Status) -
     period = it.age >> PERIOD_BITS
     for axis in range(2):
         it.change[axis] = it.vector[axis] << FINEST_SHIFT - it.shifts[period]
-        it.vector[axis] = it.vectors[axis, it.size << DIRECTION_BITS | it.direction]
-    row = (period < BLIND_PERIODS) << ROW_BITS | magnitude >> MAGNITUDE_BITS - ROW_BITS
+        it.vector[axis] = it.vectors[axis, it.extent << DIRECTION_BITS | it.direction]
+    mode = Mode.TRAINED if lock.known else Mode.DUAL if period < BLIND_PERIODS else Mode.DECIDED
+    row = mode.value << ROW_BITS | magnitude >> MAGNITUDE_BITS - ROW_BITS
     entry = it.errors[row << COLUMN_BITS | (angle >> it.column_shift) % 2**COLUMN_BITS]
-    it.size = 0 if lock.known else entry >> DIRECTION_BITS
+    # It waits until the other loops have pulled in. A pilot need not be a point of the table's.
+    rests = lock.bandwidth_step < LENIENT_STEPS or lock.pilot
+    it.extent = 0 if rests else entry >> DIRECTION_BITS
     it.direction = (entry + (phase >> PHASE_BITS - DIRECTION_BITS)) % 2**DIRECTION_BITS
     it.age = (it.age + (period < PERIODS - 1)) * lock.keep_tracking
