@@ -120,7 +120,7 @@ def moving(pool: Pool) -> bool:
 
 def flat(pool: Pool) -> bool:
     """The same noise goes through each length, so their losses differ by little but the truth."""
-    met, lengths = True, (0, 1, 8, 16, 48, 64, None)
+    met, lengths = True, (0, 1, 8, 16, 32, 48, 64, None)
     for system, points in POINTS.items():
         for ebn0_db in points[:2]:
             jobs = [(replace(system, taps=taps), ebn0_db, 12, {}) for taps in lengths]

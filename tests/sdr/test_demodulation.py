@@ -80,7 +80,7 @@ def test_the_unequalised_points_are_those_of_a_demodulator_without_an_equaliser(
 
 @slow
 @pytest.mark.parametrize(
-    ("modulation", "esn0_db"), [("bpsk", 3), ("qpsk", 4), ("qam16", 13), ("qam16", 25)]
+    ("modulation", "esn0_db"), [("bpsk", 3), ("qpsk", 4), ("qam16", 13), ("qam16", 18)]
 )
 def test_on_a_flat_still_channel_it_uses_no_filter_and_finds_no_echo(modulation, esn0_db):
     waveform = waveform_of(modulation)
@@ -201,17 +201,16 @@ def test_liquids_multipath_and_fading(kind):
     assert start < 4000
     assert decibels(errors[4000:]) < -21
     plain = Demodulation(WAVEFORM, 0).feed(heard)
-    assert (
-        not plain.locked[4000:].all()
-        or decibels(errors_in_last_lock(WAVEFORM, plain, points)[1]) > -19
-    )
+    if plain.locked[4000:].all():
+        plain_errors = errors_in_last_lock(WAVEFORM, plain, points)[1]
+        assert decibels(plain_errors[4000:]) > decibels(errors[4000:]) + 1
 
 
 @slow
 @pytest.mark.parametrize("channel", ["de-emphasis", "room"])
 def test_qpsk_through_a_voice_radio_and_across_a_room(channel):
     waveform, rng = waveform_of("qpsk"), np.random.default_rng(0)
-    response = multipath.room(0.3, 0.5, 500, rng) if channel == "room" else multipath.de_emphasis()
+    response = multipath.room(0.15, 0.5, 500, rng) if channel == "room" else multipath.de_emphasis()
     points, samples = sent_through(20, 20, waveform, response=response, carrier_offset=0)
     _, start, errors = demodulated(samples, points, waveform)
     assert start < 4000

@@ -25,7 +25,7 @@ from .units import (
     timing,
     widening,
 )
-from .units.records import COMPILED, Pair, compiled, pair
+from .units.records import COMPILED, Pair, bare, compiled, named, pair
 from .units.status import LockState
 from .waveform import Waveform
 
@@ -157,7 +157,7 @@ def _sample_tick(units: Units, sample: Pair) -> None:
 
 
 def _run(samples: Array, out: Array, units: Units) -> int:
-    """Writes a row of `Symbols` and `Probes` for each symbol, and gives their number."""
+    """Writes a column of `Symbols` and `Probes` for each symbol, and gives their number."""
     count, output, detector = 0, units.polar_to_point, units.lock_detector
     for n in range(len(samples)):
         has_symbol, gives = timing.has_symbol(units.symbol_clock), output.wanted
@@ -165,7 +165,7 @@ def _run(samples: Array, out: Array, units: Units) -> int:
         rotation = units.carrier_loop.estimate >> carrier.ESTIMATE_FRACTION_BITS
         _sample_tick(units, (samples[n, 0], samples[n, 1]))
         if has_symbol:
-            row = (
+            values = (
                 n,
                 gives,
                 output.point[0],
@@ -180,8 +180,8 @@ def _run(samples: Array, out: Array, units: Units) -> int:
                 *midpoint,
                 rotation,
             )
-            for column in range(len(row)):
-                out[count, column] = row[column]
+            for row in range(len(values)):
+                out[row, count] = values[row]
             count += 1
     return count
 
@@ -197,7 +197,9 @@ def _compiled(layouts: tuple[np.dtype, ...]) -> Callable[..., int]:
     config: Any = numba.config
     if config.DISABLE_JIT:
         # numpy would keep sums of samples in 16 bits, where numba widens them.
-        return lambda samples, *others: _run(samples.astype(np.int64), *others)
+        return lambda samples, out, units: _run(
+            samples.astype(np.int64), out, Units(*map(named, units))
+        )
     # As one function, the loop is about a sixth faster.
     for function in COMPILED:
         register_jitable(forceinline=True)(function)
@@ -213,6 +215,7 @@ class DemodulatorModel:
 
     def __init__(self, waveform: Waveform, taps: int = 0) -> None:
         self._samples, self._units = 0, Units.after_reset(waveform, taps)
+        self._memory = Units(*map(bare, self._units))
 
     @property
     def locked(self) -> bool:
@@ -229,8 +232,8 @@ class DemodulatorModel:
     def probe(self, samples: Array) -> tuple[Symbols, Probes]:
         """As `feed`, with a look inside."""
         ports = len(Symbols._fields)
-        out = np.empty((len(samples) // 3 + 1, ports + len(Probes._fields)), np.int64)
-        count = self._loop(np.ascontiguousarray(samples, np.int16), out, self._units)
-        out[:count, 0] += self._samples
+        out = np.empty((ports + len(Probes._fields), len(samples) // 3 + 1), np.int64)
+        count = self._loop(np.ascontiguousarray(samples, np.int16), out, self._memory)
+        out[0, :count] += self._samples
         self._samples += len(samples)
-        return Symbols(*out[:count, :ports].T), Probes(*out[:count, ports:].T)
+        return Symbols(*out[:ports, :count]), Probes(*out[ports:, :count])

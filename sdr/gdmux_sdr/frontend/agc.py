@@ -26,13 +26,14 @@ class CoarseAgc:
         """Gives rows of I and Q."""
         values = samples.view(np.float32).astype(np.float64)
         energies = np.add.reduceat(values**2, np.arange(0, len(values), 2 * _STRETCH))
-        levels = self._scale * np.sqrt(energies / min(len(samples), _STRETCH))
-        level = levels.max()
+        per_energy = self._scale / min(len(samples), _STRETCH) ** 0.5
+        level = per_energy * float(energies.max()) ** 0.5
         if level and not _FAINTEST <= level <= _LOUDEST:
             change = _WANTED / level
             # A click is short, and so leaves the median alone.
-            is_usable = level > _TOO_FAINT and np.median(levels) < _CLIPPING
+            is_usable = level > _TOO_FAINT and per_energy * np.median(energies) ** 0.5 < _CLIPPING
             self._scale *= min(max(change, 1 / _DRIFT), _DRIFT) if locked and is_usable else change
         limit = 1 << SAMPLE_BITS - 1
-        rows = np.rint(values * self._scale).clip(-limit, limit - 1).reshape(-1, 2)
-        return rows.astype(np.int16)
+        values *= self._scale
+        np.clip(values, -limit, limit - 1, out=values)
+        return np.rint(values, out=values).astype(np.int16).reshape(-1, 2)

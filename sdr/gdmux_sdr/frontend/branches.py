@@ -29,11 +29,12 @@ class Piece(NamedTuple):
     def decisions(self, waveform: Waveform) -> tuple[Array, Array]:
         """The points at unit energy, and the nearest that may have been sent."""
         modem, symbols = waveform.modem, self.symbols
-        points = (symbols.i + 1j * symbols.q) / modem.unit
+        i, q = symbols.i / modem.unit, symbols.q / modem.unit
+        points, decided = i + 1j * q, modem.points.take(modem.decide(i, q))
+        (pilots,) = np.nonzero(symbols.gives == 0)
         pilot = waveform.pilot_point / modem.unit
-        pilots = pilot * np.sign((points / pilot).real)
-        data = modem.points[modem.decide(points.real, points.imag)]
-        return points, np.where(symbols.gives, data, pilots)
+        decided[pilots] = pilot * np.sign((points[pilots] / pilot).real)
+        return points, decided
 
     def distortion(self, waveform: Waveform) -> float:
         """Of the points against the decisions, in dB, whatever their gain."""

@@ -61,7 +61,7 @@ class Adaptation(Unit):
         period = age[PERIOD_BITS:]
         with m.If(self.tick):
             m.d.sync += age.eq(Mux(self.lock.keep_tracking, age + (period != PERIODS - 1), 0))
-        both = [int(i | q << _ERROR_BITS) for i, q in vectors().T % 2**_ERROR_BITS]
+        both = [int(i | q << _ERROR_BITS) for i, q in vectors(self._taps).T % 2**_ERROR_BITS]
         vector = rom(m, both, self._error(m, period < BLIND_PERIODS), "vectors", self.tick)
         gain = LoopGain([FINEST_SHIFT - shift for shift in shifts(self._taps)])
         choice = register(m, gain.choice(period), "choice")

@@ -38,6 +38,7 @@ PERIOD_BITS, PERIODS = 9, 32
 """The age counts in periods of 512 symbols, and stays at the last."""
 BLIND_PERIODS = 4
 
+_LONG = 16
 _HALVINGS = (4, 6, 12, 24)
 """The periods with which the step size halves."""
 _SIZES = np.append(0, np.geomspace(1 / 32, 0.98, 2**SIZE_BITS - 1))
@@ -54,7 +55,7 @@ class Mode(IntEnum):
 def shifts(taps: int) -> list[int]:
     """The step size of each period is 2 to the minus this. LMS adds noise in proportion to the
     step and the taps, so the last is as large as 0.05 dB allows, to follow an echo that moves."""
-    first, last = COARSEST_SHIFT + (taps > 16), max(6 + (taps - 1).bit_length(), 9)
+    first, last = COARSEST_SHIFT + (taps > _LONG), max(6 + (taps - 1).bit_length(), 9)
     halvings = np.searchsorted(_HALVINGS, range(PERIODS), "right")
     return np.minimum(first + halvings, last).tolist()
 
@@ -92,12 +93,14 @@ def errors(waveform: Waveform) -> list[int]:
     return (size << DIRECTION_BITS | direction % 2**DIRECTION_BITS).tolist()
 
 
-def vectors() -> Array:
+def vectors(taps: int) -> Array:
     """I and Q of each size and direction, turned back by the 45° of a first quadrant's signs."""
+    # A long filter also takes longer to shed the noise of its start, so its steps are trimmed.
+    trim = min(0.75 * 2 ** (taps - 1).bit_length() / taps, 1) if taps > _LONG else 1
     size, direction = np.indices((2**SIZE_BITS, 2**DIRECTION_BITS)).reshape(2, -1)
     # The symbol's phase was rounded down on its way into the direction.
     turns = (direction + 0.5) / 2**DIRECTION_BITS - 1 / 8
-    error = _SIZES[size] * np.exp(2j * np.pi * turns) * 2**ERROR_FRACTION_BITS
+    error = trim * _SIZES[size] * np.exp(2j * np.pi * turns) * 2**ERROR_FRACTION_BITS
     return np.rint([error.real, error.imag]).astype(int)
 
 
@@ -117,7 +120,7 @@ class Adaptation:
 
 
 def start(waveform: Waveform, taps: int) -> Adaptation:
-    return record(Adaptation(errors(waveform), column_shift(waveform), vectors(), shifts(taps)))
+    return record(Adaptation(errors(waveform), column_shift(waveform), vectors(taps), shifts(taps)))
 
 
 @compiled

@@ -29,7 +29,7 @@ PLAUSIBLE_ERRORS = 11
 TOLERANCE_BITS = 5
 # In 32nds of a turn. Each is less than the way to the loop's nearest false lock.
 _TOLERANCE = {"bpsk": 7, "qpsk": 6, "psk8": 3, "qam16": 2}
-_LENIENT_TOLERANCE = 4
+_LENIENT_TOLERANCE, _EQUALISING_TOLERANCE = 4, 3
 
 
 def most_errors(waveform: Waveform) -> int:
@@ -41,11 +41,12 @@ def tolerances(waveform: Waveform, taps: int) -> list[int]:
     """For each bandwidth step."""
     usual = _TOLERANCE[waveform.modem.modulation]
     early = max(usual, _LENIENT_TOLERANCE)
-    lenient_steps = EQUALISING_STEPS if taps else LENIENT_STEPS
-    return [
-        (early if step < lenient_steps else usual) << PHASE_BITS - TOLERANCE_BITS
+    equalising = max(usual, _EQUALISING_TOLERANCE) if taps else usual
+    by_step = (
+        early if step < LENIENT_STEPS else equalising if step < EQUALISING_STEPS else usual
         for step in range(STEPS)
-    ]
+    )
+    return [tolerance << PHASE_BITS - TOLERANCE_BITS for tolerance in by_step]
 
 
 @dataclass

@@ -35,6 +35,16 @@ def record(unit: _Unit) -> _Unit:
     return cast(_Unit, np.rec.array([tuple(fields.values())], layout)[0])
 
 
+def bare(unit: Any) -> Any:
+    """A record's memory without its attributes, whose lookup would slow each call into numba."""
+    return unit.base.view(np.dtype(unit.dtype.descr), np.ndarray)[0]
+
+
+def named(memory: Any) -> Any:
+    """The record again."""
+    return memory.base.view(np.recarray)[0]
+
+
 def padded(table: Any, size: int) -> list[int]:
     """Records of one layout share their compiled code, so a table has its greatest length."""
     return [*table, *[0] * (size - len(table))]
