@@ -158,16 +158,21 @@ def test_a_bad_fold_is_refused(core):
 
 
 @needs_icarus
-def test_the_up5ks_multipliers_and_rams_compute_the_same(tmp_path):
-    core, rng = exported("demodulator", fold=16, interval=2), np.random.default_rng(1)
+@pytest.mark.parametrize(("taps", "multipliers", "length"), [(0, 7, 1000), (8, 8, 2200)])
+def test_the_up5ks_multipliers_and_rams_compute_the_same(tmp_path, taps, multipliers, length):
+    core = exported("demodulator", fold=16, interval=2, equaliser=taps)
+    rng = np.random.default_rng(1)
     (tmp_path / "core.v").write_text(core.design.text)
     script = "read_verilog core.v; synth_ice40 -dsp -top gdmux_demodulator; rename -top top"
     toolchain.yosys(f"{script}; write_json top.json", tmp_path)
     netlist = netlist_verilog(tmp_path, "ice40")
-    assert netlist.count("SB_MAC16 #") == 7
+    assert netlist.count("SB_MAC16 #") == multipliers
     samples = core.entry.stimulus(
         core.options, core.i, rng, core.entry.working_frames(core.options)
-    )[:1000]
+    )[:length]
+    model = DemodulatorModel(core.options.waveform, taps)
+    model.feed(samples.view(np.int16))
+    assert model._units.equaliser.weights.any() == bool(taps)
     wanted = answer(core.entry.behaviour(core.options), beats := core.i.beats(samples))
     runner = BulkRunner(replace(core.design, name="top", text=netlist), "icarus")
     assert [beat.data for beat in runner.run(beats, len(wanted))] == [beat.data for beat in wanted]

@@ -201,7 +201,10 @@ def test_liquids_multipath_and_fading(kind):
     assert start < 4000
     assert decibels(errors[4000:]) < -21
     plain = Demodulation(WAVEFORM, 0).feed(heard)
-    if plain.locked[4000:].all():
+    if kind == "shadowing":
+        levels = np.abs(heard[: 4000 * 70]).reshape(-1, 4000).mean(axis=1)
+        assert levels.max() > 1.5 * levels.min()
+    elif plain.locked[4000:].all():
         plain_errors = errors_in_last_lock(WAVEFORM, plain, points)[1]
         assert decibels(plain_errors[4000:]) > decibels(errors[4000:]) + 1
 

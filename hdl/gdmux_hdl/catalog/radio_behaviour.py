@@ -23,6 +23,7 @@ _SAMPLES_A_FRAME = 16
 
 # In symbols: before a signal's first marker, after its second, and for a lock to fall.
 _SETTLING, _WORKING, _FALLING = 150, 150, 400
+_ADAPTING = 360
 _ECHO, _LINE_WIDTH = Echo(0.15j, 1), 2e-5
 """For an equaliser to work on. The lock does not have to wait for it."""
 
@@ -88,13 +89,14 @@ def past_two_markers(options: Options) -> int:
     return affordable(2 * options.waveform.superframe_symbols, SAMPLES_A_SYMBOL * options.fold)
 
 
-def _to_work(waveform: Waveform) -> int:
-    """The symbols of a signal on which the demodulator locks."""
-    return _SETTLING + waveform.superframe_symbols + _WORKING
+def _to_work(options: Options) -> int:
+    """The symbols of a signal on which the demodulator locks, and an equaliser starts to adapt."""
+    adapting = _ADAPTING if options.equaliser else 0
+    return _SETTLING + max(options.waveform.superframe_symbols, adapting) + _WORKING
 
 
 def through_two_locks(options: Options) -> int:
-    samples = SAMPLES_A_SYMBOL * (2 * _to_work(options.waveform) + _FALLING)
+    samples = SAMPLES_A_SYMBOL * (2 * _to_work(options) + _FALLING)
     return affordable(samples // _SAMPLES_A_FRAME, _SAMPLES_A_FRAME * options.fold)
 
 
@@ -112,9 +114,9 @@ def _signal(options: Options, length: int, swapped: bool, rng: Generator) -> Arr
 def recording(options: Options, port: Port, rng: Generator, count: int) -> Array:
     """A signal, a stretch at full scale, one of zeros, and a signal with I and Q the other way
     round. Where that is too long, the first signal has all that it needs before the rest."""
-    waveform, length = options.waveform, WARM_UP + count * _SAMPLES_A_FRAME
+    length = WARM_UP + count * _SAMPLES_A_FRAME
     swapped, gap = bool(rng.integers(2)), min(SAMPLES_A_SYMBOL * _FALLING, length // 4)
-    first = min(max((length - gap) // 2, SAMPLES_A_SYMBOL * _to_work(waveform)), length - gap)
+    first = min(max((length - gap) // 2, SAMPLES_A_SYMBOL * _to_work(options)), length - gap)
     parts = (
         _signal(options, first, swapped, rng),
         rng.choice(np.array([-(2**15), 2**15 - 1], np.int16), (gap // 2, 2)),

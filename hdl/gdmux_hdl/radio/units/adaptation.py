@@ -25,7 +25,7 @@ from gdmux.radio.units.bandwidths import LENIENT_STEPS
 from gdmux.radio.units.cordic import PHASE_BITS
 from gdmux.radio.waveform import Waveform
 
-from ...flow.logic import register, split
+from ...flow.logic import cut, register, split
 from ...flow.rom import rom
 from ..arithmetic import LoopGain, registers
 from .unit import POLAR, STATUS, Unit, cartesian, drive_pair
@@ -65,6 +65,6 @@ class Adaptation(Unit):
         vector = rom(m, both, self._error(m, period < BLIND_PERIODS), "vectors", self.tick)
         gain = LoopGain([FINEST_SHIFT - shift for shift in shifts(self._taps)])
         choice = register(m, gain.choice(period), "choice")
-        change = [gain.applied(axis, choice) for axis in split(vector, 2)]
+        change = [cut(gain.applied(axis, choice), len(self.change.re)) for axis in split(vector, 2)]
         drive_pair(m, self.change, registers(m, change, "change", self.tick))
         return m
