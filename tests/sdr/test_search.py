@@ -109,6 +109,25 @@ def test_the_image_of_a_radio_with_unbalanced_i_and_q_is_no_other_signal(turns):
     assert (names(result), result.warnings, result.mirrored) == (["f"], [], False)
 
 
+@pytest.mark.parametrize("channels", [1, 2])
+def test_nor_are_the_harmonics_of_clipped_audio(channels):
+    audio = np.sign(signal(preset="voice", sample_rate=16_000))
+    result = heard(np.outer(audio, np.ones(channels)), sample_rate=16_000)
+    assert (names(result), result.warnings) == (["f"], [])
+
+
+def test_but_two_signals_in_step_to_either_side_are():
+    both = added(turned(signal("up", sps=8), 0.2), turned(signal("down", sps=8), -0.2))
+    for name, carrier in ("up", 2), ("down", -2):
+        assert names(heard(both, sample_rate=10, carrier=carrier)) == [name]
+
+
+def test_a_signal_that_comes_into_a_band_of_noise():
+    """The band has long been tried in vain by then."""
+    hiss = oaconvolve(noise(400_000, 0.35), firwin(99, 0.7 / 4, fs=1), "same")
+    assert names(heard(added(hiss, np.pad(signal(modulation="qpsk"), (300_000, 0))))) == ["f"]
+
+
 def test_signals_that_follow_one_another_are_all_taken():
     parts = (
         signal("a"),
@@ -150,6 +169,7 @@ def cut_by_the_edge(samples):
         (wobbling, "its carrier wanders by"),
         (cut_by_the_edge, "edge of .* band.*; retune"),
         (lambda z: stranger(len(z), (1, -1, 1j, -1j)), "of 1000.* Bd at .*, but no markers"),
+        (lambda z: turned(np.ones(len(z)), 0.1), "nothing in it has a symbol rate"),
         (lambda z: noise(len(z), 1), "noise alone"),
     ],
 )

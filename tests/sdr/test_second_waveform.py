@@ -3,7 +3,7 @@
 import struct
 import zlib
 from dataclasses import replace
-from hashlib import sha256
+from hashlib import sha256, shake_128
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +74,7 @@ def test_a_receiver_that_follows_the_page(tmp_path):
     for n, (tag, packet) in enumerate(zip(tags, packets, strict=True)):
         key = struct.pack("<II", transmission, n)
         assert tag.tobytes() == struct.pack("<IH", n, zlib.crc32(key) & 0xFFFF)
+        packet ^= np.frombuffer(shake_128(key).digest(346), np.uint8)
         if n < pieces:
             assert zlib.crc32(key + packet[:-4].tobytes()) == int.from_bytes(packet[-4:], "little")
     code = reedsolo.RSCodec(parity, fcr=1, prim=285)

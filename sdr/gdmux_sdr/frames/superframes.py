@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
+from hashlib import shake_128
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,8 +52,18 @@ def packets_a_header(settings: Settings) -> int:
     return max(period, _LEAST_PACKETS_A_HEADER)
 
 
+def _key(header: Header, number: int) -> bytes:
+    return struct.pack("<II", header.transmission, number)
+
+
 def checksum(header: Header, number: int, data: bytes = b"") -> int:
-    return zlib.crc32(struct.pack("<II", header.transmission, number) + data)
+    return zlib.crc32(_key(header, number) + data)
+
+
+def _whitened(header: Header, number: int, data: Array) -> Array:
+    """Or the reverse. The link's scrambler repeats with each superframe, so a file of zeros would
+    otherwise put all the power into a comb of lines."""
+    return data ^ np.frombuffer(shake_128(_key(header, number)).digest(len(data)), np.uint8)
 
 
 def _tag(header: Header, number: int) -> bytes:
@@ -68,7 +79,9 @@ def labels_of(header: Header, packets: Iterable[Array]) -> Iterator[Array]:
     for number, packet in enumerate(packets):
         if number and not number % period:
             yield announcement
-        data = np.append(np.frombuffer(_tag(header, number), np.uint8), packet)
+        data = np.append(
+            np.frombuffer(_tag(header, number), np.uint8), _whitened(header, number, packet)
+        )
         bits = np.unpackbits(data, count=framing.interval * sum(widths), bitorder="little")
         users = from_bits(bits.reshape(framing.interval, -1), widths)
         yield codec.encode(users, np.arange(framing.interval)).ravel()
@@ -132,7 +145,8 @@ class Numbering:
         for slot, superframe in enumerate(superframes, first):
             headers, place = divmod(slot, self._period + 1)
             if place < self._period and 0 <= (number := slot - headers) < self._packets:
-                data, doubt = superframe.data[_TAG.size :], self._doubt(superframe)[_TAG.size :]
+                data = _whitened(self._header, number, superframe.data[_TAG.size :])
+                doubt = self._doubt(superframe)[_TAG.size :]
                 yield superframe, Packet(self._header, number, data, doubt)
 
     def _doubt(self, superframe: Superframe) -> Array:

@@ -22,6 +22,9 @@ from .markers import normalised
 _SEGMENTS, _SMOOTHED_BINS = 32, 4
 _FLOOR_QUANTILE = 0.05
 _LOWEST_LEVEL_DB, _LEVEL_STEP_DB, _RANGE_DB = 2.5, 1.5, 75
+_FLAT = 2
+_FAINTEST_DB = -52
+"""A band's power, against the whole. Below that lie a clean signal's own side lobes."""
 _LEAST_PROMINENCE = 2.7
 """In dB. The noise on a wider signal's top makes bands of up to about 2.5."""
 _SAME_BAND = 0.2
@@ -48,11 +51,11 @@ def _taper(size: int) -> Array:
     return np.hanning(size).astype(np.float32)
 
 
-def _runs(is_above: Array) -> tuple[Array, Array]:
-    """The starts and the ends of the runs in all rows."""
+def _runs(is_above: Array) -> tuple[Array, Array, Array]:
+    """The row, the start and the end of each run."""
     edges = np.flatnonzero(np.diff(is_above, axis=1, prepend=False, append=False))
-    starts, ends = (edges % (is_above.shape[1] + 1)).reshape(-1, 2).T
-    return starts, ends
+    rows, columns = np.divmod(edges, is_above.shape[1] + 1)
+    return rows[::2], columns[::2], columns[1::2]
 
 
 def _prominence(decibels: Array, start: int, end: int) -> float:
@@ -76,6 +79,11 @@ class Window:
         power = uniform_filter1d(power, _SMOOTHED_BINS, mode="wrap")
         self._power = np.maximum(power, max(power.max() * 10 ** (-_RANGE_DB / 10), 1e-30))
 
+    @property
+    def is_flat(self) -> bool:
+        power = self._power[: len(self._power) // 2] if self._is_real else self._power
+        return bool(power.max() < _FLAT * power.mean())
+
     def bands(self, narrowest: float, widest: float) -> list[Band]:
         """Those that stand above any level, the most prominent first."""
         bins = len(self._power)
@@ -84,8 +92,10 @@ class Window:
         decibels = 10 * np.log10(power)
         floor = np.partition(decibels, rank := int(_FLOOR_QUANTILE * len(power)))[rank]
         levels = np.arange(floor + _LOWEST_LEVEL_DB, decibels.max(), _LEVEL_STEP_DB)
-        starts, ends = _runs(decibels > levels[:, None])
-        fits = (ends - starts >= narrowest * bins) & (ends - starts <= widest * bins)
+        rows, starts, ends = _runs(decibels > levels[:, None])
+        widths = ends - starts
+        fits = (widths >= narrowest * bins) & (widths <= widest * bins)
+        fits &= levels[rows] + 10 * np.log10(widths / power.sum()) > _FAINTEST_DB
         edges, bands = np.stack([starts[fits], ends[fits]], axis=1), []
         while len(edges):
             is_same = np.abs(edges - edges[-1]).max(axis=1) <= _SAME_BAND * np.ptp(edges[-1])
@@ -95,6 +105,13 @@ class Window:
                 centre = ((first + (start + end) / 2 - 1) / bins + 0.5) % 1 - 0.5
                 bands.append((prominence, Band(centre, (end - start) / bins)))
         return [band for _, band in sorted(bands, reverse=True)]
+
+    def level_db(self, band: Band) -> float:
+        bins = len(self._power)
+        inside = round(band.centre * bins) + np.arange(
+            -(half := int(band.width * bins / 3)), half + 1
+        )
+        return float(10 * np.log10(self._power.take(inside, mode="wrap").mean()))
 
     @cached_property
     def _spectrum(self) -> Array:

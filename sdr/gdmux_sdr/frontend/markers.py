@@ -4,6 +4,7 @@ Differential correlation, which no carrier offset upsets, picks the places that 
 bank of coherent correlators, one for each offset, then judges them.
 """
 
+from math import frexp
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ _JUMPS = (_SIGNS[1:] != _SIGNS[:-1]).tolist()
 _SYMBOL_SAMPLES = np.arange(0, LENGTH, SAMPLES_A_SYMBOL)
 _OFFSET_STEP = 1 / 128
 _OFFSETS = np.arange(-32, 33) * _OFFSET_STEP
-_SAFE_SIZE = 1e4
+_SAFE_BITS = 32
 _LEAST_DIFFERENTIAL = 0.38
 _LEAST_QUALITY = 0.5
 """That of a marker at an Es/N0 of 0 dB. Noise reaches it about once in 10⁷ symbols."""
@@ -59,11 +60,11 @@ def _candidates(samples: Array) -> Array:
 
 
 def normalised(samples: Array) -> Array:
-    """So that no square or product overflows or vanishes."""
+    """So that no product of four overflows or vanishes. The scale moves only in large steps."""
     values = samples.view(np.float32)
-    largest = float(max(values.max(initial=0), -values.min(initial=0)))
-    is_safe = 1 / _SAFE_SIZE < largest < _SAFE_SIZE
-    return samples if is_safe else samples * np.float32(1 / max(largest, 1e-36))
+    _, exponent = frexp(max(values.max(initial=0), -values.min(initial=0)))
+    steps = max(round(exponent / _SAFE_BITS), -3)
+    return samples * np.float32(2.0 ** (-_SAFE_BITS * steps)) if steps else samples
 
 
 def markers_in(samples: Array) -> list[Marker]:

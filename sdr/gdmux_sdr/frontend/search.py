@@ -4,10 +4,11 @@ Each *scale* has windows of a few thousand symbols, for its own range of symbol 
 ours once three markers have come evenly spaced.
 """
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from math import log2
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from gdmux.algebra.field import Array
 
 from .bands import Band, Window
+from .finds import Find
 from .history import History
 from .markers import markers_in
 from .rates import LEAST_SPS, MOST_SPS
@@ -31,7 +33,7 @@ _BANDS_A_SAMPLE = 2
 for each sample, since a narrower band costs less."""
 _RATES_AROUND_THE_GIVEN = 8
 """Signals at up to so many times the given symbol rate, or that share of it, are still noticed."""
-_IMAGE_SYMBOLS, _HANDICAP = 6, 1.25
+_FREE_TRIES, _RETRY_PERIOD, _MOST_BARREN = 2, 16, 4096
 _KEPT_MARKERS, _KEPT_SUSPECTS = 12, 16
 _SAME_CARRIER, _SAME_RATE, _SAME_SPACING = 0.03, 0.01, 1.5
 """In symbol rates, as a share, and in symbols."""
@@ -53,49 +55,26 @@ class _Scale(NamedTuple):
 _SCALES = [*(_Scale(sps, 4 * sps) for sps in (LEAST_SPS, 8, 32, 128)), _Scale(512, MOST_SPS)]
 
 
-class Find(NamedTuple):
-    tuning: Tuning
-    first: int
-    last: int
-    """The samples at which the first of those markers came, and the last."""
-    quality: float
-
-    def is_image_of(self, tuning: Tuning, late: float) -> bool:
-        """Of a signal whose markers come so many samples after its own. Audio that is read as I
-        and Q has an image, and so has a radio whose I and Q are not quite balanced."""
-        mirror = replace(tuning, turns=-tuning.turns)
-        is_mirror = self.tuning.is_like(mirror) and not self.tuning.overlaps(tuning)
-        return is_mirror and abs(late) < _IMAGE_SYMBOLS * tuning.sps
-
-
-def distinct(finds: list[Find]) -> list[Find]:
-    """Of a signal that shows in several views, or with its image, only the best."""
-
-    def is_image(find: Find, of: Find) -> bool:
-        return find.is_image_of(of.tuning, of.last - find.last)
-
-    def disturbance(find: Find) -> float:
-        # Without noise, one channel is as good as two. Then an image tells that it is audio.
-        is_doubtful = any(is_image(other, find) for other in finds)
-        handicap = _HANDICAP ** (2 * is_doubtful + find.tuning.view.is_real)
-        return (1 / find.quality - 1) * handicap
-
-    def is_same(find: Find, as_: Find) -> bool:
-        is_other_view = find.tuning.view != as_.tuning.view and find.tuning.is_like(as_.tuning)
-        return is_other_view or is_image(find, as_)
-
-    best: list[Find] = []
-    for find in sorted(finds, key=disturbance):
-        best += [find] * (not any(is_same(find, better) for better in best))
-    return best
-
-
 class _Sighting(NamedTuple):
     """Of a marker."""
 
     time: float
     turns: float
     quality: float
+
+
+def _key(view: View, scale: _Scale, band: Band, level_db: float) -> tuple[object, ...]:
+    """It is the same while a band's width, place and level stay about the same."""
+    octave = round(log2(band.width))
+    return view, scale, octave, round(band.centre / 2 ** (octave - 1)), round(level_db / 2)
+
+
+def _measured(window: Window, rough: Tuning) -> tuple[Tuning | None, bool]:
+    """With whether its symbol rate is beyond doubt."""
+    if not (found := window.signal_in(Band(rough.turns, 1 / rough.sps))):
+        return None, False
+    signal, is_clear = found
+    return Tuning(rough.view, signal.centre, 1 / signal.width), is_clear
 
 
 def _sightings(window: Window, start: int, tuning: Tuning) -> list[_Sighting]:
@@ -116,7 +95,7 @@ class _Suspect:
         is_close = abs(tuning.turns - self.tuning.turns) * tuning.sps < 0.5
         return tuning.view == self.tuning.view and is_alike and is_close
 
-    def confirmed_by(self, sightings: list[_Sighting], tuning: Tuning) -> Find | None:
+    def confirmed_by(self, sightings: list[_Sighting], tuning: Tuning, level: float) -> Find | None:
         sightings = sightings[-_KEPT_MARKERS:]
         old, both, sps = len(self.sightings), self.sightings + sightings, tuning.sps
         self.tuning, self.sightings = tuning, both[-_KEPT_MARKERS:]
@@ -134,7 +113,7 @@ class _Suspect:
         carrier = float(np.median(turns[new]) + 0.5) % 1 - 0.5
         start = times[sure[max(len(sure) - max(len(new), 3), 0)]]
         found = Tuning(tuning.view, carrier, sps)
-        return Find(found, int(start), int(times[new[-1]]), float(qualities[new].mean()))
+        return Find(found, int(start), int(times[new[-1]]), float(qualities[new].mean()), level)
 
 
 class Search:
@@ -148,6 +127,8 @@ class Search:
         }
         self.longest_window = max(scale.window for scale in self._searched)
         self._suspects: deque[_Suspect] = deque(maxlen=_KEPT_SUSPECTS)
+        self._barren: Counter[tuple[object, ...]] = Counter()
+        """How often each band has been seen since it last held a modulated signal."""
         self.stranger: Tuning | None = None
         """The first modulated signal that showed no markers."""
         self.has_seen_a_band = self.cut_by_the_edge = False
@@ -176,30 +157,41 @@ class Search:
     ) -> Iterator[Find]:
         window = Window(samples, _BINS_A_SYMBOL_RATE * scale.least_sps)
         bands = window.bands(_NARROWEST / scale.most_sps, _WIDEST / scale.least_sps)
-        self.has_seen_a_band |= bool(bands)
+        self.has_seen_a_band |= bool(bands) or (len(samples) == scale.window and not window.is_flat)
         tried: list[Tuning] = []
         tries = _BANDS_A_SAMPLE * scale.least_sps
         for band in bands:
             rough = Tuning(view, band.centre, 1 / band.width)
             if not tries or is_known(rough) or any(each.is_like(rough) for each in tried):
                 continue
-            tries -= 1
             self.cut_by_the_edge |= band is bands[0] and not view.is_real and rough.is_at_the_edge()
-            for tuning in filter(scale.holds, self._tunings(window, rough)):
+            if not self._is_due(key := _key(view, scale, band, window.level_db(band))):
+                continue
+            tries -= 1
+            measured, is_clear = _measured(window, rough)
+            if is_clear:
+                self.stranger, self._barren[key] = self.stranger or measured, 0
+            for tuning in filter(scale.holds, self._tunings(measured, rough)):
                 if sightings := _sightings(window, start, tuning):
                     tried.append(tuning)
-                    if find := self._suspect(tuning).confirmed_by(sightings, tuning):
+                    level = window.level_db(Band(tuning.turns, 1 / tuning.sps))
+                    self._barren[key] = 0
+                    if find := self._suspect(tuning).confirmed_by(sightings, tuning, level):
                         yield find
                     break
 
-    def _tunings(self, window: Window, rough: Tuning) -> Iterator[Tuning]:
+    def _is_due(self, key: tuple[object, ...]) -> bool:
+        """A band that stays as it is, and has held nothing, is tried only now and then."""
+        if len(self._barren) > _MOST_BARREN:
+            self._barren.clear()
+        self._barren[key] += 1
+        return self._barren[key] <= _FREE_TRIES or not self._barren[key] % _RETRY_PERIOD
+
+    def _tunings(self, measured: Tuning | None, rough: Tuning) -> Iterator[Tuning]:
         """What a band may hold. Superframes that are short and all alike can hide the symbol
         rate's line among their own, so the expected rate is tried too."""
-        measured = None
-        if found := window.signal_in(Band(rough.turns, 1 / rough.sps)):
-            signal, is_clear = found
-            yield (measured := Tuning(rough.view, signal.centre, 1 / signal.width))
-            self.stranger = self.stranger or (measured if is_clear else None)
+        if measured:
+            yield measured
         expected = replace(self._wanted.expected(rough.view), turns=rough.turns)
         is_tried = measured and abs(measured.sps / expected.sps - 1) < _SAME_RATE
         if expected.is_like(rough) and not is_tried:

@@ -9,7 +9,6 @@ from gdmux.algebra.field import Array
 from ..frames.coding import FrameCodec
 from ..frames.settings import Settings
 from ..frontend.downconversion import Downconverter
-from ..frontend.search import Find
 from ..frontend.tuning import Tuning
 from .identification import Change, Identifier
 from .segments import Event, FrameSegment, Origin, PacketSegment, Segment
@@ -64,11 +63,10 @@ class Channel:
     def scanned_until(self) -> float:
         return self._time(self.identifier.scanned)
 
-    def has_an_image_at(self, find: Find) -> bool:
-        if not self.identifier.survey.count:
-            return False
+    def marker_near(self, time: float) -> float:
+        """The recording's sample of one, going by the last two."""
         spacing = self.identifier.last_spacing * float(self._converter.ratio) or inf
-        return find.is_image_of(self.tuning, remainder(self.marked_until - find.last, spacing))
+        return time + remainder(self.marked_until - time, spacing)
 
     def _begin(self, change: Change) -> Segment:
         hearing = self._hearing

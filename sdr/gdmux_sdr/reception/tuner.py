@@ -6,8 +6,9 @@ import numpy as np
 
 from gdmux.algebra.field import Array
 
+from ..frontend.finds import Find, distinct
 from ..frontend.history import History
-from ..frontend.search import Find, Search, distinct
+from ..frontend.search import Search
 from ..frontend.tuning import Tuning, Wanted
 from ..frontend.views import View
 from ..recordings.recording import BLOCK
@@ -36,6 +37,7 @@ class Tuner:
         self.search = Search(views, wanted)
         self._history = History(max(self.search.longest_window, _LEAST_HISTORY))
         self._pending: list[Find] = []
+        self._taken: Find | None = None
         self.others: list[Tuning] = []
         """Signals of ours that were passed over."""
         self.channel: Channel | None = None
@@ -109,9 +111,10 @@ class Tuner:
         if any(other.is_like(tuning) and admits(other) == admits(tuning) for other in self.others):
             return False
         if channel and channel.tuning.overlaps(tuning):
+            self._taken = find
             if channel.tuning.is_near(tuning) or channel.segment.locked_until >= find.last:
                 return False
-        if channel and channel.has_an_image_at(find):
+        if self._is_copy(find):
             return False
         is_farther = (
             channel
@@ -122,6 +125,13 @@ class Tuner:
             self._pass_over(tuning)
             return False
         return True
+
+    def _is_copy(self, find: Find) -> bool:
+        """Of the channel's signal."""
+        if not (self.channel and self._taken and self.channel.identifier.survey.count):
+            return False
+        marker = round(self.channel.marker_near(find.last))
+        return find.is_copy_of(self._taken._replace(tuning=self.channel.tuning, last=marker))
 
     @staticmethod
     def _is_busy_beside(channel: Channel, find: Find) -> bool:
@@ -143,6 +153,6 @@ class Tuner:
                 # No frame may be given twice.
                 yield from old.close(max(start, old.given_until))
                 start = max(start, min(old.given_until, find.last))
-        self.channel = self._open(self._wanted.rounded(find.tuning), int(start))
+        self.channel, self._taken = self._open(self._wanted.rounded(find.tuning), int(start)), find
         for block in self._history.between(int(start), self._history.end):
             yield from self.channel.feed(block)
