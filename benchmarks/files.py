@@ -91,7 +91,7 @@ def losses() -> bool:
     return met
 
 
-def _timed(samples: np.ndarray, copies: int) -> tuple[float, int]:
+def _timed(samples: np.ndarray, copies: int, has_a_file: bool) -> tuple[float, int]:
     """The seconds and the most kilobytes of the whole command, on a pipe and one processor."""
     data = encoded(samples * np.float32(0.25 / np.std(samples)), "cu8")
     command = [
@@ -106,8 +106,13 @@ def _timed(samples: np.ndarray, copies: int) -> tuple[float, int]:
     ):
         os.sched_setaffinity(process.pid, {min(os.sched_getaffinity(0))})
         process.stdin.writelines([data] * copies)
-        most = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
-    return time.perf_counter() - start, int(most[1])
+        process.stdin.close()
+        status, most = Path(f"/proc/{process.pid}/status"), 0
+        while peak := re.search(r"VmHWM:\s*(\d+)", status.read_text()):
+            most = int(peak[1])
+            time.sleep(0.01)
+    assert process.returncode == (0 if has_a_file else 1)
+    return time.perf_counter() - start, most
 
 
 def speed() -> bool:
@@ -127,14 +132,15 @@ def speed() -> bool:
         "250 kBd at 20 dB": lambda: ours(250_000, 20),
         "250 kBd at 13 dB": lambda: ours(250_000, 13),
         "512 kBd at 20 dB": lambda: ours(512_000, 20),
+        "1,024 kBd at 20 dB": lambda: ours(1_024_000, 20),
     }.items():
-        samples = make()
-        _timed(samples[:1_000_000], 1)
-        (short, least), (long, most) = _timed(samples, 1), _timed(samples, 4)
-        rate = 3 * len(samples) / (long - short)
+        samples, has_a_file = make(), not what.startswith("searching")
+        # The first run fills the caches.
+        _, (short, least), (long, most) = (_timed(samples, n, has_a_file) for n in (1, 2, 6))
+        rate = 4 * len(samples) / (long - short)
         print(
             f"{what}: {rate / 1e6:.1f} million samples a second; {least / 1024:.0f} MB, and "
-            f"{most / 1024:.0f} MB for four times as many",
+            f"{most / 1024:.0f} MB for three times as many",
             flush=True,
         )
         met &= rate >= LEAST_SPEED and most <= MOST_GROWTH * least

@@ -46,14 +46,16 @@ _FIELDS = {
 }
 _WIDTHS, _CRC_BITS = list(_FIELDS.values()), 32
 _CODE = BCH(sum(_WIDTHS) + _CRC_BITS, 10)
-_COPIES = 4
-_POINTS = _COPIES * _CODE.n + 1
-_CLOCK_OFFSETS = np.linspace(-MOST_CLOCK_OFFSET, MOST_CLOCK_OFFSET, 5)
+_WORD_BITS, _COPIES = _CODE.n, 4
+_POINTS = _COPIES * _WORD_BITS + 1
+_CLOCK_OFFSETS = np.array([-2, 0, 2]) * MOST_CLOCK_OFFSET / 3
 _LEAST_AGREEMENT = 0.95
 """Among the copies. Noise and frames give 0.8, and a clean header up to 2."""
 
 _numbers = MARKER_SYMBOLS + np.arange(_POINTS)
 _SYMBOLS = _numbers + _numbers // PILOT_SPACING
+_STEPS = np.diff(_SYMBOLS)
+"""Two symbols where a pilot comes between."""
 _SAMPLES = np.rint(np.outer(1 + _CLOCK_OFFSETS, _SYMBOLS * SAMPLES_A_SYMBOL)).astype(np.intp)
 READ_SAMPLES = int(_SAMPLES.max()) + 1
 """From the marker's start, all that `read` looks at."""
@@ -90,6 +92,10 @@ class Header:
     """The bytes of the bundle of files."""
     repair: int
     """The outer code's share of the packets, in 255ths."""
+
+    def __hash__(self) -> int:
+        """It is a key for every packet, and the settings are slow to hash."""
+        return self.transmission
 
     def labels(self) -> Array:
         """Of its whole superframe, after the marker."""
@@ -161,14 +167,15 @@ def read(filtered: Array, frequency: float) -> Header | Other:
     """`filtered` is the matched filter's output from a marker's first symbol on, and `frequency`
     the carrier's offset in symbol rates. Noise passes for a header less than once in 2³²."""
     symbols = filtered[_SAMPLES]
-    offset = np.exp(-2j * np.pi * frequency * np.diff(_SYMBOLS)).astype(np.complex64)
+    offset = np.exp(-2j * np.pi * frequency * np.arange(3)).astype(np.complex64)[_STEPS]
     turns = symbols[:, 1:] * symbols[:, :-1].conj() * offset
     # [clock, guess, copy, bit], positive for a 0.
-    soft = (turns[:, None] * _undoing_fill()).real.reshape(len(turns), -1, _COPIES, _CODE.n)
+    soft = (turns[:, None] * _undoing_fill()).real.copy()
+    soft = soft.reshape(len(turns), -1, _COPIES, _WORD_BITS)
     sums = soft.sum(axis=2)
-    spread = np.sqrt(np.einsum("...cb,...cb", soft, soft) / _CODE.n)
+    spread = np.sqrt(np.einsum("...cb,...cb", soft, soft) / _WORD_BITS)
     agreement = np.abs(sums).mean(axis=-1) / np.maximum(spread, np.finfo(np.float32).tiny)
     if agreement.max() < _LEAST_AGREEMENT:
         return Other.FRAMES
-    data, error, _ = _CODE.decode(sums.reshape(-1, _CODE.n)[agreement.argmax()] < 0)
+    data, error, _ = _CODE.decode(sums.reshape(-1, _WORD_BITS)[agreement.argmax()] < 0)
     return Other.FRAMES if error else _parsed(data)

@@ -7,6 +7,7 @@ out to a few groups in turn: a block interleaver, which shares a burst among the
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 from typing import NamedTuple
 
@@ -37,9 +38,8 @@ class Span(NamedTuple):
         start = self.first + (number - self.first) % self.groups
         return range(start, self.first + self.packets, self.groups)
 
-    def piece_in(self, number: int) -> int | None:
-        """None for parity."""
-        return self.data[place] if (place := number - self.first) < len(self.data) else None
+    def has(self, number: int) -> bool:
+        return 0 <= number - self.first < self.packets
 
 
 @dataclass(frozen=True)
@@ -58,21 +58,21 @@ class Layout:
     def announced(cls, header: Header) -> "Layout":
         return cls.of(header.settings, header.length, header.repair)
 
-    @property
+    @cached_property
     def groups(self) -> int:
         return -(-self.pieces // (LONGEST_WORD - self.repair))
 
-    @property
+    @cached_property
     def parity(self) -> int:
         """The packets of it in each group. A shorter word has fewer, in proportion."""
         most_pieces = -(-self.pieces // self.groups)
         return -(-most_pieces * self.repair // (LONGEST_WORD - self.repair))
 
-    @property
+    @cached_property
     def packets(self) -> int:
         return self.pieces + self.groups * self.parity
 
-    @property
+    @cached_property
     def spans(self) -> int:
         least_groups = -(-_LEAST_PARITY_A_SPAN // self.parity) if self.parity else 1
         return max(self.groups // least_groups, 1)

@@ -105,6 +105,9 @@ class Numbering:
     def __init__(self, header: Header, codec: FrameCodec, packets: int) -> None:
         self._header, self._codec, self._packets = header, codec, packets
         self._period = packets_a_header(header.settings)
+        bits = np.arange(8 * superframe_bytes(header.settings)).reshape(-1, 8).T.copy()
+        self._frames_of_bits = bits // sum(header.settings.scheme.user_widths)
+        """[bit, byte]"""
         self._unplaced: list[Superframe] = []
         self._next_slot: int | None = None
         """That of the first of the unplaced, going by the last tag."""
@@ -153,10 +156,10 @@ class Numbering:
         """Noise that drowns a frame may leave it unflagged, but not its neighbours as well."""
         decoded, settings = superframe.decoded, self._header.settings
         trouble = np.where(decoded.error, _FLAGGED, np.minimum(decoded.corrected, _MOST_COUNTED))
-        padded = np.pad(trouble, _NEIGHBOURS // 2, "edge")
+        reach = _NEIGHBOURS // 2
+        padded = trouble.take(np.arange(-reach, len(trouble) + reach), mode="clip")
         around = np.convolve(padded, np.ones(_NEIGHBOURS) / _NEIGHBOURS, "valid")
         doubt = np.full(settings.waveform.framing.interval, LOST, np.uint8)
         of_markers = _DOUBT_OF_A_MARKER * superframe.frames.is_doubtful
         doubt[: len(trouble)] = SURE + 1 + _DOUBT_A_TROUBLE * (trouble + around) + of_markers
-        of_bits = doubt.repeat(sum(settings.scheme.user_widths))
-        return of_bits[: 8 * len(superframe.data)].reshape(-1, 8).max(axis=1)
+        return doubt[self._frames_of_bits].max(axis=0)

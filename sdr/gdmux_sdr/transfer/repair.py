@@ -83,13 +83,14 @@ class _Group:
         data, doubt = self._data[row], self._doubt[row]
         if doubt[0] == SURE:
             return
+        if row < self._pieces and (pieces := list(self._checked(row, packet.data))):
+            yield from pieces
+            return
         least, most = np.minimum(doubt, packet.doubt), np.maximum(doubt, packet.doubt)
         contested = np.maximum(least, (SUSPECT - (most - least).clip(max=SUSPECT)))
         agreed = np.where(most == LOST, least, least - least // 2)
         merged = np.where(data == packet.data, agreed, np.where(most == LOST, least, contested))
         data[:], doubt[:] = np.where(packet.doubt < doubt, packet.data, data), merged
-        if row < self._pieces:
-            yield from self._checked(row, packet.data)
 
     def _checked(self, row: int, data: Array) -> Iterator[Piece]:
         number = self._numbers[row]
@@ -143,10 +144,10 @@ class Repairer:
 
     def add(self, packet: Packet) -> Iterator[Piece]:
         header = packet.header
-        span = Layout.announced(header).span_of(packet.number)
-        if self._at != (header, span):
+        if not (self._at and self._at[0] == header and self._at[1].has(packet.number)):
             yield from self.settle()
-            self._at = header, span
+            self._at = header, Layout.announced(header).span_of(packet.number)
+        span = self._at[1]
         numbers = span.group_of(packet.number)
         if (key := (header, numbers.start)) not in self._whole:
             if numbers.start not in self._open:
