@@ -4,6 +4,7 @@ import re
 import shlex
 import tracemalloc
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -128,16 +129,24 @@ def test_a_signal_that_comes_into_a_band_of_noise():
     assert names(heard(added(hiss, np.pad(signal(modulation="qpsk"), (300_000, 0))))) == ["f"]
 
 
-def test_signals_that_follow_one_another_are_all_taken():
-    parts = (
-        signal("a"),
-        signal("b", modulation="qpsk"),
-        turned(signal("c", sps=2.5), 0.2),
-        turned(signal("d"), 0.03),
-        signal("e", sps=9),
-    )
+@pytest.mark.parametrize(
+    "places",
+    [
+        [(4, 0), (4, 0), (2.5, 0.2), (4, 0.03), (9, 0)],
+        # The demodulator would lock on each, and hear only the first.
+        [(4, 0), (4.02, 0), (4, 0.005), (4.02, 0)],
+        # The first one's window ends after the second.
+        [(40, 0), (2, 0), (9, 0)],
+    ],
+)
+def test_signals_that_follow_one_another_are_all_taken(places):
+    modulations = cycle(["qam16", "qpsk"])
+    parts = [
+        turned(signal(str(n), sps=sps, modulation=next(modulations)), turns)
+        for n, (sps, turns) in enumerate(places)
+    ]
     result = heard(noisy(np.concatenate(parts), 25))
-    assert (names(result), result.warnings) == (list("abcde"), [])
+    assert (sorted(names(result)), result.warnings) == (list(map(str, range(len(places)))), [])
 
 
 def test_a_nearer_signal_that_is_not_ours_is_passed_over():

@@ -4,11 +4,10 @@ Each *scale* has windows of a few thousand symbols, for its own range of symbol 
 ours once three markers have come evenly spaced.
 """
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from math import log2
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +32,8 @@ _BANDS_A_SAMPLE = 2
 for each sample, since a narrower band costs less."""
 _RATES_AROUND_THE_GIVEN = 8
 """Signals at up to so many times the given symbol rate, or that share of it, are still noticed."""
-_FREE_TRIES, _RETRY_PERIOD, _MOST_BARREN = 2, 16, 4096
+_FREE_TRIES, _RETRY_PERIOD = 2, 16
+_SAME_EDGES, _SAME_LEVEL_DB = 0.1, 1
 _KEPT_MARKERS, _KEPT_SUSPECTS = 12, 16
 _SAME_CARRIER, _SAME_RATE, _SAME_SPACING = 0.03, 0.01, 1.5
 """In symbol rates, as a share, and in symbols."""
@@ -63,10 +63,22 @@ class _Sighting(NamedTuple):
     quality: float
 
 
-def _key(view: View, scale: _Scale, band: Band, level_db: float) -> tuple[object, ...]:
-    """It is the same while a band's width, place and level stay about the same."""
-    octave = round(log2(band.width))
-    return view, scale, octave, round(band.centre / 2 ** (octave - 1)), round(level_db / 2)
+@dataclass
+class _Seen:
+    """A band, for as long as it stays as it is from window to window."""
+
+    band: Band
+    level_db: float
+    barren_windows: int = 0
+
+    def is_still(self, band: Band, level_db: float) -> bool:
+        moved = abs(band.centre - self.band.centre) + abs(band.width - self.band.width) / 2
+        return moved < _SAME_EDGES * band.width and abs(level_db - self.level_db) < _SAME_LEVEL_DB
+
+    def is_due(self) -> bool:
+        """One that has held nothing is tried only now and then."""
+        self.barren_windows += 1
+        return self.barren_windows <= _FREE_TRIES or not self.barren_windows % _RETRY_PERIOD
 
 
 def _measured(window: Window, rough: Tuning) -> tuple[Tuning | None, bool]:
@@ -127,8 +139,8 @@ class Search:
         }
         self.longest_window = max(scale.window for scale in self._searched)
         self._suspects: deque[_Suspect] = deque(maxlen=_KEPT_SUSPECTS)
-        self._barren: Counter[tuple[object, ...]] = Counter()
-        """How often each band has been seen since it last held a modulated signal."""
+        self._seen: dict[tuple[View, _Scale], list[_Seen]] = {}
+        """In the last window."""
         self.stranger: Tuning | None = None
         """The first modulated signal that showed no markers."""
         self.has_seen_a_band = self.cut_by_the_edge = False
@@ -160,32 +172,29 @@ class Search:
         self.has_seen_a_band |= bool(bands) or (len(samples) == scale.window and not window.is_flat)
         tried: list[Tuning] = []
         tries = _BANDS_A_SAMPLE * scale.least_sps
+        before, self._seen[view, scale] = self._seen.get((view, scale), []), []
         for band in bands:
             rough = Tuning(view, band.centre, 1 / band.width)
             if not tries or is_known(rough) or any(each.is_like(rough) for each in tried):
                 continue
             self.cut_by_the_edge |= band is bands[0] and not view.is_real and rough.is_at_the_edge()
-            if not self._is_due(key := _key(view, scale, band, window.level_db(band))):
+            now = _Seen(band, level := window.level_db(band))
+            seen = next((each for each in before if each.is_still(band, level)), now)
+            self._seen[view, scale].append(seen := replace(seen))
+            if not seen.is_due():
                 continue
             tries -= 1
             measured, is_clear = _measured(window, rough)
             if is_clear:
-                self.stranger, self._barren[key] = self.stranger or measured, 0
+                self.stranger, seen.barren_windows = self.stranger or measured, 0
             for tuning in filter(scale.holds, self._tunings(measured, rough)):
                 if sightings := _sightings(window, start, tuning):
                     tried.append(tuning)
                     level = window.level_db(Band(tuning.turns, 1 / tuning.sps))
-                    self._barren[key] = 0
+                    seen.barren_windows = 0
                     if find := self._suspect(tuning).confirmed_by(sightings, tuning, level):
                         yield find
                     break
-
-    def _is_due(self, key: tuple[object, ...]) -> bool:
-        """A band that stays as it is, and has held nothing, is tried only now and then."""
-        if len(self._barren) > _MOST_BARREN:
-            self._barren.clear()
-        self._barren[key] += 1
-        return self._barren[key] <= _FREE_TRIES or not self._barren[key] % _RETRY_PERIOD
 
     def _tunings(self, measured: Tuning | None, rough: Tuning) -> Iterator[Tuning]:
         """What a band may hold. Superframes that are short and all alike can hide the symbol

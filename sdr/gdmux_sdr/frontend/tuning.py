@@ -13,6 +13,7 @@ from .views import View
 RATE_TOLERANCE = 0.03
 """By which share a signal may miss the symbol rate that was given."""
 
+_WRONG_RATE = 0.1
 _EDGE = 0.6
 """From the carrier, in symbol rates."""
 _LIKE_WIDTH, _LIKE_CARRIER, _NEAR_CARRIER = 1.8, 0.3, 0.03
@@ -35,6 +36,10 @@ class Tuning:
 
     def overlaps(self, other: "Tuning") -> bool:
         return self._apart(other) < (1 / self.sps + 1 / other.sps) / 2
+
+    def may_be(self, other: "Tuning") -> bool:
+        """Whether the two may be one signal, tuned to wrongly."""
+        return self.overlaps(other) and abs(self.sps / other.sps - 1) < _WRONG_RATE
 
     def is_like(self, other: "Tuning") -> bool:
         """Whether the two may be one signal, roughly seen."""

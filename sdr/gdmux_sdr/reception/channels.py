@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import inf, remainder
 
 from gdmux.algebra.field import Array
+from gdmux.link.framing import MARKER_SYMBOLS
 
 from ..frames.coding import FrameCodec
 from ..frames.settings import Settings
@@ -26,17 +27,17 @@ class Hearing:
 
 
 class Channel:
-    """`on_end(segment, is_cut_off, until)` is told of each segment that has ended."""
+    """`on_end(channel, is_cut_off, until)` is told each time that its `segment` has ended."""
 
     def __init__(
         self,
         tuning: Tuning,
         start: int,
         hearing: Hearing,
-        on_end: Callable[[Segment, bool, float], None],
+        on_end: Callable[["Channel", bool, float], None],
     ) -> None:
         self._converter = Downconverter(tuning, hearing.assumed.waveform.rolloff)
-        self.identifier = Identifier(hearing.follows_headers)
+        self.identifier = Identifier(hearing.assumed, hearing.follows_headers)
         self._start, self._hearing, self._on_end = start, hearing, on_end
         self.segment = self._begin(Change(None, 0, self.identifier.survey))
         self.given_until = 0.0
@@ -63,10 +64,22 @@ class Channel:
     def scanned_until(self) -> float:
         return self._time(self.identifier.scanned)
 
+    def had_a_signal(self, first: float, last: float) -> bool:
+        """At some time between those samples of the recording."""
+        runs = [tuple(map(self._time, run)) for run in self.identifier.runs]
+        slack = MARKER_SYMBOLS * self.tuning.sps
+        return any(
+            start < end and start - slack < last and first < end + slack for start, end in runs
+        )
+
     def marker_near(self, time: float) -> float:
         """The recording's sample of one, going by the last two."""
         spacing = self.identifier.last_spacing * float(self._converter.ratio) or inf
         return time + remainder(self.marked_until - time, spacing)
+
+    def has_muted_a_signal(self, until: float) -> bool:
+        missed = self.identifier.squelch.first_missed
+        return missed is not None and self._time(missed) < until
 
     def _begin(self, change: Change) -> Segment:
         hearing = self._hearing
@@ -79,7 +92,7 @@ class Channel:
 
     def _end(self, is_cut_off: bool, until: float) -> Iterator[Event]:
         yield from self.segment.finish()
-        self._on_end(self.segment, is_cut_off, until)
+        self._on_end(self, is_cut_off, until)
 
     def _passed_on(self, baseband: Array, is_last: bool) -> Iterator[Event]:
         for item in self.identifier.feed(baseband, is_last):

@@ -1,19 +1,21 @@
 """Tells the waveforms apart, ahead of the demodulator, which must be told what it is to hear."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from gdmux.algebra.field import Array
-from gdmux.radio.channel import MOST_CARRIER_OFFSET
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL
 
 from ..frames import header
 from ..frames.header import Header, Other
+from ..frames.settings import Settings
 from ..frontend.filters import NOTHING, FirFilter
 from ..frontend.history import History
 from ..frontend.markers import LENGTH, MATCHED_TAPS, Marker, markers_in, normalised
+from .squelch import Squelch
 from .survey import MarkerSurvey
 
 _SCANNED_AT_ONCE = 1 << 13
@@ -22,7 +24,7 @@ _MOST_KEPT = 140_000 * SAMPLES_A_SYMBOL
 _MARGIN = 48 * SAMPLES_A_SYMBOL
 """Before a marker, for the demodulator's gain and timing."""
 _SHORTEST_OF_WAVEFORM_2 = 1000 * SAMPLES_A_SYMBOL
-_FARTHEST_OFFSET, _SAME_OFFSET = 1.2 * MOST_CARRIER_OFFSET, 0.02
+_MOST_MISSED, _MOST_RUNS = 2.5, 64
 
 
 class Change(NamedTuple):
@@ -39,12 +41,12 @@ class Identifier:
 
     A recording may start in the middle of a transmission, so what came since the last header is
     kept, and given again after a change. Until anything is known, all that follows the first
-    marker is held back; if no header comes in time, it was waveform 1. A signal that is too far
-    off the carrier is muted, since a poor lock on it would stand in the way of a better tuning.
-    Times count the baseband's samples.
+    marker is held back; if no header comes in time, it was waveform 1. Times count the
+    baseband's samples.
     """
 
-    def __init__(self, follows_headers: bool) -> None:
+    def __init__(self, assumed: Settings, follows_headers: bool) -> None:
+        self._assumed = assumed
         self._follows_headers, self._is_known = follows_headers, not follows_headers
         self._kept, self._matched = History(_MOST_KEPT), FirFilter(MATCHED_TAPS)
         self._unscanned = NOTHING
@@ -53,9 +55,10 @@ class Identifier:
         """How far the signal has been passed on, and how far it is known to be that header's."""
         self._first_unclaimed: int | None = None
         """A marker's start."""
-        self.last_spacing, self._last_offset = 0, 0.0
-        self._is_far = self._is_muted = False
+        self.squelch, self._is_muted, self.last_spacing = Squelch(), False, 0
         self.scanned = self.last_marker = 0
+        self.runs: deque[tuple[int, int]] = deque(maxlen=_MOST_RUNS)
+        """The first and the last of markers that followed one another, and were not muted."""
         self.survey = MarkerSurvey()
         self.noticed: set[str] = set()
         """Of "headers" and "newer_headers"."""
@@ -100,14 +103,14 @@ class Identifier:
         spacing, self.last_marker = marker.start - self.last_marker, marker.start
         is_regular = abs(spacing - self.last_spacing) <= SAMPLES_A_SYMBOL
         self.last_spacing = spacing if spacing < marker.start else 0
-        is_alike = abs(marker.offset - self._last_offset) < _SAME_OFFSET
-        self._last_offset = marker.offset
-        # A carrier that has only drifted so far is still followed.
-        self._is_far = abs(marker.offset) > _FARTHEST_OFFSET and (self._is_far or not is_alike)
-        if (is_alike and self._is_far) != self._is_muted and not self.is_holding:
+        due = (self._header.settings if self._header else self._assumed).waveform.superframe_symbols
+        is_muted = self.squelch.mutes(marker.start, marker.offset, spacing, due)
+        if is_muted != self._is_muted and not self.is_holding:
             yield from self._given_until(marker.start - _MARGIN)
-            self._is_muted = not self._is_muted
-        if self._is_far:
+            self._is_muted = is_muted
+        if not is_muted:
+            self._add_to_runs(marker.start, SAMPLES_A_SYMBOL * due)
+        if self.squelch.is_far:
             self.survey.add(marker, filtered)
             return
         if self._first_unclaimed is None and marker.start >= self._claimed:
@@ -123,13 +126,18 @@ class Identifier:
             self.noticed.add("newer_headers")
         self.survey.add(marker, filtered)
 
+    def _add_to_runs(self, start: int, due: int) -> None:
+        longest_gap = _MOST_MISSED * max(due, _SHORTEST_OF_WAVEFORM_2)
+        continues = self.runs and start - self.runs[-1][1] < longest_gap
+        self.runs.append((self.runs.pop()[0] if continues else start, start))
+
     def _claim(self, new: Header | None, marker: Marker, symbols: int) -> Iterator[Array | Change]:
         """The superframe at this `marker` is the `new` header's, and has so many `symbols`."""
         first = marker.start if self._first_unclaimed is None else self._first_unclaimed
         if self._follows_headers and new != self._header:
             yield from self._given_until(marker.start if self._is_known else first - _MARGIN)
             self._given = max(first - _MARGIN, self._kept.start)
-            self._header = new
+            self._header, self._is_muted = new, False
             self.survey = MarkerSurvey() if self._is_known else self.survey
             self.survey.start = self._given
             yield Change(new, self._given, self.survey)

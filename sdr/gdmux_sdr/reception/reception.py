@@ -35,7 +35,10 @@ class Reception:
         """Counted from 1."""
         self._principal: Segment | None = None
         view, *others = views = views_of(recording)
-        self.tuner, expected = Tuner(views, wanted, self._channel), wanted.expected(view)
+        self.tuner, expected = (
+            Tuner(views, wanted, self._channel, hearing.follows_headers),
+            wanted.expected(view),
+        )
         # Of several views, only the search can tell the best.
         if (wanted.sps or not hearing.follows_headers) and not (
             others or expected.is_at_the_edge()
@@ -59,14 +62,14 @@ class Reception:
     def _channel(self, tuning: Tuning, start: int) -> Channel:
         return Channel(tuning, start, self.hearing, self._add)
 
-    def _add(self, segment: Segment, is_cut_off: bool, until: float) -> None:
-        found = segment.findings
+    def _add(self, channel: Channel, is_cut_off: bool, until: float) -> None:
+        segment, found = channel.segment, channel.segment.findings
         if found.flagged and not self.first_flagged:
             self.first_flagged = self.tally["frames"] + found.first_flagged
         self.tally.update({name: getattr(found, name) for name in COUNTS})
         self.tally.update(segment.losses(is_cut_off, until))
-        if channel := self.tuner.channel:
-            self.tally.update(channel.identifier.noticed)
+        self.tally.update(channel.identifier.noticed)
+        self.tally["missed_signals"] += channel.has_muted_a_signal(until)
         # An abandoned signal is not the one to report.
         if until:
             self._principal = max(filter(None, [segment, self._principal]), key=_weight)

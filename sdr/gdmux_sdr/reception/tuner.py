@@ -1,6 +1,8 @@
 """Chooses among the signals that the search finds, and keeps one channel on the chosen one."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
+from enum import Enum, auto
 
 import numpy as np
 
@@ -25,19 +27,38 @@ _LEAST_HISTORY = 1 << 19
 _MOST_OTHERS, _MOST_PENDING = 32, 32
 
 
+class _Verdict(Enum):
+    """On a signal that was found."""
+
+    KNOWN = auto()
+    """It has been heard or passed over, or is a copy of one that has."""
+    PASS_OVER = auto()
+    """It stays so, or the rest of it would arrive as a damaged file."""
+    FOLLOWS = auto()
+    """The channel's own signal has ended, or is this one and needs a better tuning."""
+    NEARER = auto()
+    """Than the channel's own, which is on at the same time."""
+    EARLIER = auto()
+    """Than the channel's own. A slow signal's window may end long after the signal."""
+
+
 class Tuner:
-    """It moves when the search finds a signal that the channel does not hear, unless the channel
-    has one of its own that is nearer. A signal that was once passed over stays so, or the rest of
-    it would arrive as a damaged file."""
+    """Unless it `may_go_back`, all that it gives is in the order of the recording."""
 
     def __init__(
-        self, views: list[View], wanted: Wanted, open_channel: Callable[[Tuning, int], Channel]
+        self,
+        views: list[View],
+        wanted: Wanted,
+        open_channel: Callable[[Tuning, int], Channel],
+        may_go_back: bool,
     ) -> None:
-        self._wanted, self._open = wanted, open_channel
+        self._wanted, self._open, self._may_go_back = wanted, open_channel, may_go_back
         self.search = Search(views, wanted)
         self._history = History(max(self.search.longest_window, _LEAST_HISTORY))
         self._pending: list[Find] = []
         self._taken: Find | None = None
+        self._past: deque[tuple[Tuning, float]] = deque(maxlen=_MOST_OTHERS)
+        """Earlier channels, and until when each was locked."""
         self.others: list[Tuning] = []
         """Signals of ours that were passed over."""
         self.channel: Channel | None = None
@@ -81,50 +102,57 @@ class Tuner:
     def _decided(self, is_last: bool) -> Iterator[Event]:
         while self._pending and (is_last or not self._must_wait(self._pending[0])):
             first = self._pending[0]
-            rivals = [each for each in self._pending if each.first < first.last]
-            find = min(filter(self._is_admitted, rivals), key=self._distance, default=first)
+            rivals = (
+                each
+                for each in self._pending
+                if each.first < first.last and first.first < each.last
+                if self._wanted.admits(each.tuning)
+            )
+            find = min(rivals, key=lambda each: self._wanted.distance(each.tuning), default=first)
             self._pending.remove(find)
-            if self._is_wanted(find):
-                yield from self._move_to(find)
-                if is_last and self.channel:
-                    yield from self.channel.drain()
-
-    def _is_admitted(self, find: Find) -> bool:
-        return self._wanted.admits(find.tuning)
-
-    def _distance(self, find: Find) -> float:
-        return self._wanted.distance(find.tuning)
+            match verdict := self._verdict(find):
+                case _Verdict.PASS_OVER:
+                    self._pass_over(find.tuning)
+                case _Verdict.EARLIER:
+                    yield from self._go_back(find)
+                case _Verdict.FOLLOWS | _Verdict.NEARER:
+                    yield from self._move_to(find, verdict)
+                    yield from self.channel.drain() if is_last and self.channel else ()
 
     def _must_wait(self, find: Find) -> bool:
         """For the channel to show what it had at that time."""
         channel = self.channel
         if not channel or find.first - self._history.start < 2 * BLOCK < self._history.start:
             return False
-        if channel.tuning.overlaps(find.tuning):
+        if channel.tuning.may_be(find.tuning):
             is_behind = channel.scanned_until < find.last + _DELAY_SYMBOLS * channel.tuning.sps
             return is_behind and not channel.identifier.is_holding
         return not (channel.is_silent or channel.marked_until > find.first)
 
-    def _is_wanted(self, find: Find) -> bool:
-        channel, tuning = self.channel, find.tuning
-        admits = self._wanted.admits
-        if any(other.is_like(tuning) and admits(other) == admits(tuning) for other in self.others):
-            return False
-        if channel and channel.tuning.overlaps(tuning):
-            self._taken = find
-            if channel.tuning.is_near(tuning) or channel.segment.locked_until >= find.last:
-                return False
-        if self._is_copy(find):
-            return False
-        is_farther = (
-            channel
-            and self._is_busy_beside(channel, find)
-            and self._wanted.distance(channel.tuning) <= self._distance(find)
-        )
-        if is_farther or not self._is_admitted(find):
-            self._pass_over(tuning)
-            return False
-        return True
+    def _verdict(self, find: Find) -> _Verdict:
+        channel, tuning, wanted = self.channel, find.tuning, self._wanted
+        if self._is_settled(find) or self._is_copy(find):
+            return _Verdict.KNOWN
+        may_be_its_own = channel and channel.tuning.may_be(tuning)
+        if channel and may_be_its_own:
+            self._taken, was_locked = find, channel.segment.locked_until >= find.last
+            was_heard = was_locked and channel.had_a_signal(find.last, find.last)
+            if was_heard or channel.tuning.is_near(tuning):
+                return _Verdict.KNOWN
+        if not wanted.admits(tuning):
+            return _Verdict.PASS_OVER
+        if channel and not may_be_its_own and channel.had_a_signal(find.first, find.last):
+            is_nearer = wanted.distance(tuning) < wanted.distance(channel.tuning)
+            return _Verdict.NEARER if is_nearer else _Verdict.PASS_OVER
+        if channel and channel.segment.locked_until > find.last and channel.segment.findings.locks:
+            return _Verdict.EARLIER if self._may_go_back else _Verdict.PASS_OVER
+        return _Verdict.FOLLOWS
+
+    def _is_settled(self, find: Find) -> bool:
+        tuning, admits = find.tuning, self._wanted.admits
+        was_heard = any(past.may_be(tuning) and find.last <= until for past, until in self._past)
+        others = (other for other in self.others if admits(other) == admits(tuning))
+        return was_heard or any(other.is_like(tuning) for other in others)
 
     def _is_copy(self, find: Find) -> bool:
         """Of the channel's signal."""
@@ -133,26 +161,37 @@ class Tuner:
         marker = round(self.channel.marker_near(find.last))
         return find.is_copy_of(self._taken._replace(tuning=self.channel.tuning, last=marker))
 
-    @staticmethod
-    def _is_busy_beside(channel: Channel, find: Find) -> bool:
-        has_signal = channel.identifier.survey.is_enough or not channel.is_silent
-        is_beside = not channel.tuning.overlaps(find.tuning)
-        return has_signal and is_beside and channel.marked_until > find.first
-
     def _pass_over(self, tuning: Tuning) -> None:
         self.others = [*self.others, tuning][-_MOST_OTHERS:]
 
-    def _move_to(self, find: Find) -> Iterator[Event]:
-        start = max(find.first - _LOOK_BACK_SYMBOLS * find.tuning.sps, self._history.start)
-        if old := self.channel:
-            if self._is_busy_beside(old, find):
-                yield from old.close(0)
-                self._pass_over(old.tuning)
-                yield Abandoned(old.segment.header)
-            else:
-                # No frame may be given twice.
-                yield from old.close(max(start, old.given_until))
-                start = max(start, min(old.given_until, find.last))
-        self.channel, self._taken = self._open(self._wanted.rounded(find.tuning), int(start)), find
-        for block in self._history.between(int(start), self._history.end):
+    def _start_of(self, find: Find) -> int:
+        return int(max(find.first - _LOOK_BACK_SYMBOLS * find.tuning.sps, self._history.start))
+
+    def _go_back(self, find: Find) -> Iterator[Event]:
+        """A second channel hears it, from the history."""
+        channel = self._open(self._wanted.rounded(find.tuning), start := self._start_of(find))
+        for block in self._history.between(start, self._history.end):
+            yield from channel.feed(block)
+            if channel.is_silent and channel.scanned_until > find.last:
+                break
+        yield from channel.drain()
+        yield from channel.close(find.last)
+        self._past.append((channel.tuning, channel.segment.locked_until))
+        if self.channel and self.channel.tuning.may_be(find.tuning):
+            # That was the signal that it muted.
+            self.channel.identifier.squelch.first_missed = None
+
+    def _move_to(self, find: Find, verdict: _Verdict) -> Iterator[Event]:
+        start, old = self._start_of(find), self.channel
+        if old and verdict is _Verdict.NEARER:
+            yield from old.close(0)
+            self._pass_over(old.tuning)
+            yield Abandoned(old.segment.header)
+        elif old:
+            # No frame may be given twice.
+            start = max(start, int(old.given_until))
+            yield from old.close(start)
+            self._past.append((old.tuning, old.segment.locked_until))
+        self.channel, self._taken = self._open(self._wanted.rounded(find.tuning), start), find
+        for block in self._history.between(start, self._history.end):
             yield from self.channel.feed(block)
