@@ -1,19 +1,23 @@
 """The equaliser's figures in docs/modem.md, from the model that its Verilog equals on every clock.
 
-Give some of `echoes`, `moving`, `flat`, `room` and `speed` to run only those.
+Give some of `echoes`, `moving`, `voice`, `flat`, `room` and `speed` to run only those.
 """
 
 import sys
 import time
 from dataclasses import replace
 from multiprocessing import Pool
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.signal import butter, lfilter
 
 from gdmux.radio import multipath
 from gdmux.radio.channel import Echo, Impairments
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL
+from gdmux_sdr import receive, send
 from radio import POINTS, System, loss
 
 MOST_BEHIND_DB, MOST_MORE_LOSS_DB, MOST_NANOSECONDS = 1.5, 0.1, 500
@@ -72,9 +76,9 @@ def measured(job: Job) -> Run:
 
 def echoes(pool: Pool) -> bool:
     met = True
-    voice = {"de-emphasis, on QPSK": (8, (), multipath.de_emphasis())}
-    for name, (taps, paths, response) in (multipath.channels() | voice).items():
-        system = System("qpsk" if name in voice else "qam16", taps=taps)
+    sloping = {"de-emphasis, on QPSK": (8, (), multipath.de_emphasis())}
+    for name, (taps, paths, response) in (multipath.channels() | sloping).items():
+        system = System("qpsk" if name in sloping else "qam16", taps=taps)
         job = Job(system, 20, {"echoes": paths, "response": response})
         chosen = replace(system, taps=None)
         jobs = [
@@ -132,6 +136,26 @@ def flat(pool: Pool) -> bool:
     return met
 
 
+def voice_files(snr_db: float, tries: int = 20) -> int:
+    """Those of 10 kB that arrive whole through de-emphasis, with this signal to noise in 3 kHz."""
+    rng, rate, whole = np.random.default_rng(0), 48_000, 0
+    with TemporaryDirectory() as folder:
+        Path(folder, "f").write_bytes(rng.bytes(10_000))
+        audio = lfilter(*butter(1, 300, fs=rate), send(Path(folder, "f"), preset="voice").signal)
+        sigma = audio.std() * (rate / 2 / 3000 / 10 ** (snr_db / 10)) ** 0.5
+        for _ in range(tries):
+            heard = audio + rng.normal(0, sigma, len(audio))
+            whole += bool(receive(heard, Path(folder, "out"), sample_rate=rate))
+    return whole
+
+
+def voice(pool: Pool) -> bool:
+    levels = 4, 5, 6, 7, 10, 25
+    whole = pool.map(voice_files, levels, 1)
+    print(f"--preset voice through de-emphasis, of 20 files at {levels} dB: {whole}", flush=True)
+    return min(whole[-2:]) == 20
+
+
 def rooms_stood(job: tuple[float, float, float], places: int = 20) -> int:
     """Those in which under 1% of the frames are wrong, at an Es/N0 of 25 dB."""
     system, rng, stood = System("qpsk", 4, taps=None), np.random.default_rng(0), 0
@@ -174,7 +198,7 @@ def speed(_: Pool) -> bool:
 
 
 if __name__ == "__main__":
-    parts = {"echoes": echoes, "moving": moving, "flat": flat, "room": room, "speed": speed}
+    parts = {part.__name__: part for part in (echoes, moving, voice, flat, room, speed)}
     with Pool() as workers:
         missed = [name for name in sys.argv[1:] or parts if not parts[name](workers)]
     sys.exit(f"a target was missed: {', '.join(missed)}" if missed else None)
