@@ -100,10 +100,10 @@ class Gatherer:
         modem, size = self._framing.modem, self._framing.frame_symbols
         points = np.stack([i, q], axis=1, dtype=np.int16)
         labels = modem.slice(points)
-        position, is_clean, _ = self._tracker.feed(labels)
         index = np.arange(len(points))
         last_unlocked = np.where(is_locked, -1 - self._locked_for, index)
         locked_for = index - np.maximum.accumulate(last_unlocked)
+        position, is_clean, _ = self._tracker.feed(self._vouched(labels, locked_for))
         if len(points):
             self._locked_for = locked_for[-1]
             last_locked = np.flatnonzero(is_locked).max(initial=-1 - self._unlocked_for)
@@ -126,6 +126,16 @@ class Gatherer:
             is_whole=has_held[slots[:, -1]],
             is_clean=is_clean[ends],
         )
+
+    def _vouched(self, labels: Array, locked_for: Array) -> Array:
+        """A lock begins with a marker, in noise that may hide one from the tracker's search. So
+        it gets that marker's signs right. Labels of other points stay, and count against it."""
+        (at,) = np.nonzero((locked_for > 0) & (locked_for <= MARKER_SYMBOLS))
+        if not len(at):
+            return labels
+        at, vouched = at[np.isin(labels[at], self._framing.marker_labels)], labels.copy()
+        vouched[at] = np.take(self._framing.marker, locked_for[at] - 1)
+        return vouched
 
     def _gaps(self, number: Array, sample: Array) -> Array:
         if not len(number):

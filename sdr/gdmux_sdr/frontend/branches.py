@@ -88,10 +88,8 @@ class Branch:
         Gives the symbols from there on. Unless they continue that branch's lock, their own lock
         must wait for a marker, so it also gives the symbols until then.
         """
-        both, length = (
-            joined([self._before.symbols, self.piece.symbols]),
-            self._waveform.superframe_symbols,
-        )
+        both = joined([self._before.symbols, self.piece.symbols])
+        length = self._waveform.superframe_symbols
         first = int(np.searchsorted(both.sample, sample + SAMPLES_A_SYMBOL // 2, "right"))
         own = self._place(len(both.sample) - first)
         # Two timing loops may differ by half a symbol, and then only the places can tell.
