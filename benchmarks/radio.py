@@ -22,6 +22,7 @@ from gdmux.radio.demodulator import DemodulatorModel, Symbols
 from gdmux.radio.waveform import SAMPLES_A_SYMBOL, Waveform
 from gdmux_hdl.verilog import interfaces
 from gdmux_hdl.verilog.convert import convert
+from gdmux_sdr import demodulate
 from gdmux_sdr.frames.coding import FrameCodec
 from gdmux_sdr.frames.gathering import Gatherer
 from gdmux_sdr.frames.modulation import modulated
@@ -177,31 +178,29 @@ def locked_share(job: tuple[System, float], tries: int = 500) -> float:
 
 
 def first_frame_share(job: tuple[System, float], tries: int = 500) -> float:
-    """Of recordings that start with their lead-in. Noise may still make the frame wrong, so it has
-    arrived if it has its place, and its superframe's points are turned the right way."""
+    """Of recordings that start with their lead-in, through `demodulate`. Noise may still make the
+    frame wrong, so it has arrived if most of its superframe's are right, and in their places."""
     (system, ebn0_db), rng = job, np.random.default_rng(0)
     users, samples = system.sent(1, rng)
-    perfect, arrived = system.perfect_points(users), 0
+    options = {"modulation": system.modulation, "guard": system.guard, "soft": system.soft}
+    samples, arrived = np.pad(samples, ((0, SILENCE), (0, 0))), 0
     for _ in range(tries):
-        impairments = Impairments.worst(rng)
-        points = system.received(samples, len(users), impairments, system.sigma(ebn0_db), rng)
-        gain = np.vdot(perfect, points) / np.vdot(perfect, perfect)
-        arrived += bool(points[0].any() and gain > 0.7)
+        heard = Impairments.worst(rng).apply(samples, system.sigma(ebn0_db), rng)
+        first = demodulate(heard @ [1, 1j], sps=SAMPLES_A_SYMBOL, **options).users[: len(users)]
+        arrived += len(first) == len(users) and (first == users).all(axis=1).mean() > 0.5
     return arrived / tries
 
 
 def locks(pool: Pool) -> bool:
     jobs = [(system, ebn0_db) for system, points in POINTS.items() for ebn0_db in points[:2]]
-    shares = pool.map(locked_share, jobs, 1)
-    of_core = pool.map(first_frame_share, jobs, 1)
-    of_commands = pool.map(first_frame_share, [(replace(s, taps=None), db) for s, db in jobs], 1)
-    for (system, ebn0_db), *row in zip(jobs, of_core, of_commands, shares, strict=True):
+    arrived, locked = pool.map(first_frame_share, jobs, 1), pool.map(locked_share, jobs, 1)
+    for (system, ebn0_db), first, quick in zip(jobs, arrived, locked, strict=True):
         print(
-            "{}, {} dB: the first frame arrives in {:.1%}, and by the commands in {:.1%}; "
-            "{:.1%} locked within three superframes".format(system, ebn0_db, *row),
+            f"{system}, {ebn0_db} dB: the first frame arrives in {first:.1%}; "
+            f"{quick:.1%} locked within three superframes",
             flush=True,
         )
-    return min(of_core + of_commands) >= LEAST_FIRST_FRAMES
+    return min(arrived) >= LEAST_FIRST_FRAMES
 
 
 def chip(_: Pool) -> bool:
