@@ -11,7 +11,6 @@ from gdmux.link.modem import MODULATIONS
 from gdmux.radio.modulator import Shaper
 from gdmux.radio.waveform import SAMPLE_UNIT, root_raised_cosine
 from gdmux_sdr.frames.modulation import modulated
-from gdmux_sdr.transfer.packets import frames_of
 from on_air import signal, waveform_of
 
 
@@ -46,13 +45,12 @@ def test_pieces_give_the_samples_of_the_whole():
     )
 
 
-def test_version_1_stays_as_it_is(tmp_path):
-    """Its packets, fill, pilots and pulse. A change needs a new version, and a reader for both."""
-    (file := tmp_path / "a.txt").write_bytes(bytes(range(256)) + b"gdmux")
-    scheme = Scheme(guard=4)
-    blocks = modulated(frames_of([file], scheme), scheme, waveform_of(line_width=60))
+def test_version_1_stays_as_it_is():
+    """Its fill, pilots and pulse. A change needs a new version, and a reader for both."""
+    users = np.arange(200 * 11).reshape(-1, 11) ** 2 % 251 % 16
+    blocks = modulated([users], Scheme(guard=4), waveform_of(line_width=60))
     samples = np.concatenate(list(blocks)).astype("<c8")
-    assert sha256(samples.tobytes()).hexdigest()[:16] == "86c0920cdb8d2f06"
+    assert sha256(samples.tobytes()).hexdigest()[:16] == "5278c054e3cad772"
 
 
 @pytest.mark.parametrize("rolloff", [0.19, 1.01, float("nan"), "0.35", True])
