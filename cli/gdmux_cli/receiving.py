@@ -41,7 +41,7 @@ def _channel(report: "Received | Demodulated") -> Iterator[str]:
     yield offset if hertz is None else f"{offset} ({hertz:+g} Hz)"
     yield f"clock {report.clock_offset_ppm:+} ppm"
     if report.echo_db is not None:
-        yield f"echo {report.echo_db:g} dB, {report.echo_symbols:g} symbols late"
+        yield f"echo {report.echo_db:g} dB, {report.echo_symbols:.1f} symbols late"
     if report.drift_hz_per_s:
         yield f"drift {report.drift_hz_per_s:+g} Hz a second"
     elif report.drift:

@@ -102,6 +102,11 @@ def test_a_transmission_that_gives_no_file_is_a_failure(gdmux, guard, change, fa
     assert contents() == {"good": FILES["a.bin"][:20]}
 
 
+def test_so_is_one_whose_markers_are_nearly_where_they_are_due(gdmux):
+    both = np.concatenate([signal_of(SHORT), signal_of({"lost": b"x"}, interval=63)])
+    assert "markers came, but no lock" in received(gdmux, both, 1)["failure"]
+
+
 def test_the_scraps_at_the_ends_of_a_repeating_signal_are_only_warnings(gdmux, signal):
     report = received(gdmux, np.concatenate([signal[-12_000:], signal, signal[:22_000]]), 0)
     assert contents() == FILES
