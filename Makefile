@@ -53,9 +53,9 @@ bench: $(READY)
 	$(BIN)/python benchmarks/bridge.py
 	$(BIN)/python benchmarks/error_rates.py --direct
 	$(BIN)/python benchmarks/radio.py
-	$(BIN)/python benchmarks/files.py
 	$(BIN)/python benchmarks/other_modems.py
 	$(BIN)/python benchmarks/equaliser.py
+	$(BIN)/python benchmarks/files.py
 
 figures: $(READY)
 	$(BIN)/gdmux figures -o docs/figures

@@ -25,7 +25,7 @@ from airwaves import noise as white_noise
 
 LONG = 200_000
 LEAST_BITS_A_SYMBOL, LEAST_CABLE, LEAST_VOICE = 2.25, 25_000, 2100
-LEAST_SPEED, MOST_GROWTH = 2.048e6, 1.05
+LEAST_SPEED, MOST_GROWTH_MB = 2.048e6, 1
 TRIES, LEAST_WHOLE = 10, 9
 
 
@@ -91,28 +91,25 @@ def losses() -> bool:
     return met
 
 
-def _timed(samples: np.ndarray, copies: int, has_a_file: bool) -> tuple[float, int]:
-    """The seconds and the most kilobytes of the whole command, on a pipe and one processor."""
+def _timed(samples: np.ndarray, copies: int, has_a_file: bool) -> tuple[float, list[float], float]:
+    """Of the whole command, on a pipe and one processor: the seconds, the megabytes that it holds
+    after each copy, and the most that it held."""
     data = encoded(samples * np.float32(0.25 / np.std(samples)), "cu8")
-    command = [
-        sys.executable,
-        *"-m gdmux_cli receive - --from cu8 --sample-rate 2048000 -o".split(),
-    ]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    start = time.perf_counter()
+    command = "-m gdmux_cli receive - --from cu8 --sample-rate 2048000 -o".split()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    start, held = time.perf_counter(), []
     with (
         TemporaryDirectory() as folder,
-        subprocess.Popen([*command, folder], stdin=subprocess.PIPE, **quiet) as process,
+        subprocess.Popen([sys.executable, *command, folder], **pipes) as process,
     ):
         os.sched_setaffinity(process.pid, {min(os.sched_getaffinity(0))})
-        process.stdin.writelines([data] * copies)
-        process.stdin.close()
-        status, most = Path(f"/proc/{process.pid}/status"), 0
-        while peak := re.search(r"VmHWM:\s*(\d+)", status.read_text()):
-            most = int(peak[1])
-            time.sleep(0.01)
+        for _ in range(copies):
+            process.stdin.write(data)
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            most, now = (int(kb) / 1024 for kb in re.findall(r"Vm(?:HWM|RSS):\s*(\d+)", status))
+            held.append(now)
     assert process.returncode == (0 if has_a_file else 1)
-    return time.perf_counter() - start, most
+    return time.perf_counter() - start, held, most
 
 
 def speed() -> bool:
@@ -136,14 +133,16 @@ def speed() -> bool:
     }.items():
         samples, has_a_file = make(), not what.startswith("searching")
         # The first run fills the caches.
-        _, (short, least), (long, most) = (_timed(samples, n, has_a_file) for n in (1, 2, 6))
-        rate = 4 * len(samples) / (long - short)
+        _, (short, _, _), (long, held, most) = (_timed(samples, n, has_a_file) for n in (1, 2, 8))
+        rate = 6 * len(samples) / (long - short)
+        # The median, since the search takes its largest window's room only when it first needs it.
+        growth = np.median(np.diff(held))
         print(
-            f"{what}: {rate / 1e6:.1f} million samples a second; {least / 1024:.0f} MB, and "
-            f"{most / 1024:.0f} MB for three times as many",
+            f"{what}: {rate / 1e6:.1f} million samples a second; at most {most:.0f} MB, and "
+            f"{growth:+.1f} with each {len(samples):,} samples",
             flush=True,
         )
-        met &= rate >= LEAST_SPEED and most <= MOST_GROWTH * least
+        met &= rate >= LEAST_SPEED and growth <= MOST_GROWTH_MB
     return met
 
 

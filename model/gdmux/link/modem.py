@@ -23,7 +23,7 @@ LEAST_PSK8_SIZE = 2
 
 def size_of(values: Array) -> Array:
     """Like the hardware, it takes −1 − x for the size of a negative x."""
-    return np.where(values < 0, ~values, values)
+    return np.maximum(values, ~values)
 
 
 @dataclass(frozen=True)

@@ -152,25 +152,26 @@ def _parsed(data: Array) -> Header | Other:
 
 
 @cache
-def _undoing_fill() -> Array:
+def _undoing_fill(known: Modem | None) -> Array:
     """[guess, step]: what undoes the fill's own turn from each point to the next, for each
     modulation, with spectral inversion and without."""
     rows = []
-    for modem in map(Modem, MODULATIONS):
+    for modem in [known] if known else map(Modem, MODULATIONS):
         fill = Fill(Framing(modem, modem.bits, LEAST_DATA_SYMBOLS))
         turns = np.exp(1j * np.diff(np.angle(modem.points[fill.superframe[:_POINTS]])))
         rows += [turns.conj(), turns]
     return np.array(rows, np.complex64)
 
 
-def read(filtered: Array, frequency: float) -> Header | Other:
+def read(filtered: Array, frequency: float, modem: Modem | None = None) -> Header | Other:
     """`filtered` is the matched filter's output from a marker's first symbol on, and `frequency`
-    the carrier's offset in symbol rates. Noise passes for a header less than once in 2³²."""
+    the carrier's offset in symbol rates. It is quicker if the `modem` is known. Noise passes for a
+    header less than once in 2³²."""
     symbols = filtered[_SAMPLES]
     offset = np.exp(-2j * np.pi * frequency * np.arange(3)).astype(np.complex64)[_STEPS]
     turns = symbols[:, 1:] * symbols[:, :-1].conj() * offset
     # [clock, guess, copy, bit], positive for a 0.
-    soft = (turns[:, None] * _undoing_fill()).real.copy()
+    soft = (turns[:, None] * _undoing_fill(modem)).real.copy()
     soft = soft.reshape(len(turns), -1, _COPIES, _WORD_BITS)
     sums = soft.sum(axis=2)
     spread = np.sqrt(np.einsum("...cb,...cb", soft, soft) / _WORD_BITS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from gdmux.radio.channel import MOST_CLOCK_OFFSET
@@ -102,10 +103,10 @@ class Wanted:
         return expected if is_expected_rate else replace(expected, sps=found.sps)
 
     def rounded(self, found: Tuning) -> Tuning:
-        """To what was expected, where that is as good, and may spare a mixer or a resampler."""
+        """To what was expected or is simple, where that is as good, and is less work."""
         expected = self.expected(found.view)
         if abs(found.turns - expected.turns) * found.sps < _EXACT_CARRIER:
             found = replace(found, turns=expected.turns)
-        if abs(found.sps / expected.sps - 1) < _EXACT_RATE:
-            found = replace(found, sps=expected.sps)
-        return found
+        simple = (float(Fraction(found.sps).limit_denominator(most)) for most in (1, 16, 256))
+        as_good = (s for s in (expected.sps, *simple) if abs(found.sps / s - 1) < _EXACT_RATE)
+        return replace(found, sps=next(as_good, found.sps))

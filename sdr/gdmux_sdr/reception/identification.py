@@ -116,7 +116,9 @@ class Identifier:
         if self._first_unclaimed is None and marker.start >= self._claimed:
             self._first_unclaimed = marker.start
         is_short = is_regular and spacing < _SHORTEST_OF_WAVEFORM_2
-        kind = Other.FILL if is_short else header.read(filtered, marker.offset)
+        # Another transmission would break the markers' step.
+        modem = self._header.settings.waveform.modem if self._header and is_regular else None
+        kind = Other.FILL if is_short else header.read(filtered, marker.offset, modem)
         if isinstance(kind, Header):
             self.noticed.add("headers")
             yield from self._claim(kind, marker, kind.settings.waveform.superframe_symbols)

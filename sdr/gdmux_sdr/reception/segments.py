@@ -18,6 +18,7 @@ from ..frames.layout import Layout
 from ..frames.settings import Settings
 from ..frames.superframes import Numbering, Packet
 from ..frames.timeline import Part, Transmission, TransmissionTimeline
+from ..frontend.branches import joined
 from ..frontend.demodulation import Demodulation
 from ..frontend.downconversion import Downconverter
 from ..frontend.filters import channel_filter
@@ -67,6 +68,8 @@ class Origin:
 
 class Segment(ABC):
     header: Header | None = None
+    _BATCH = 0
+    """The symbols of a lock that may wait, since many are decoded far faster at once."""
 
     def __init__(
         self, settings: Settings, codec: FrameCodec, taps: int | None, origin: Origin
@@ -76,6 +79,7 @@ class Segment(ABC):
         self._filter, self._gatherer = channel_filter(waveform.rolloff), Gatherer(waveform)
         self.demodulation = Demodulation(waveform, taps)
         self.findings = Observations(waveform)
+        self._waiting: list[Symbols] = []
         self.locked_until = self.given_until = origin.start
         """The recording's samples at the last symbol in a lock, and at the last frame."""
 
@@ -104,7 +108,11 @@ class Segment(ABC):
         self.findings.add_symbols(symbols, self.origin.converter.tuning)
         if len(locked := symbols.sample[symbols.locked == 1]):
             self.locked_until = self.origin.time(locked[-1])
-        yield from self._events(self._gatherer.feed(symbols, is_last), is_last)
+        self._waiting.append(symbols)
+        is_full = sum(len(each.sample) for each in self._waiting) >= self._BATCH
+        if is_full or is_last or not self.is_locked:
+            batch, self._waiting = joined(self._waiting), []
+            yield from self._events(self._gatherer.feed(batch, is_last), is_last)
 
     def _count(self, frames: Gathered, decoded: Decoded) -> None:
         self.findings.add_frames(frames.points, decoded, bool(frames.is_doubtful.any()))
@@ -162,6 +170,7 @@ class PacketSegment(Segment):
     """Of waveform 2."""
 
     header: Header
+    _BATCH = 30_000
 
     def __init__(self, header: Header, codec: FrameCodec, taps: int | None, origin: Origin) -> None:
         super().__init__(header.settings, codec, taps, origin)

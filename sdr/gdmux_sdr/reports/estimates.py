@@ -10,7 +10,6 @@ _KEYS = (
     *("waveform", "sps", "symbol_rate", "carrier_hz"),
     *("equaliser", "echo_db", "echo_symbols", "drift", "drift_hz_per_s"),
 )
-_FAINTEST_ECHO_DB = -30
 
 
 def _significant(value: float, digits: int) -> float:
@@ -35,7 +34,7 @@ def estimates(reception: Reception) -> dict[str, Any]:
         "sps": _significant(sps, 5),
         "equaliser": demodulation.taps,
     }
-    if (echo := demodulation.echo) and echo[0] > _FAINTEST_ECHO_DB:
+    if echo := demodulation.echo:
         values |= {"echo_db": round(echo[0], 1), "echo_symbols": round(echo[1], 2)}
     if (drift := segment.findings.drift) is not None:
         values["drift"] = _significant(drift, 2)

@@ -114,7 +114,7 @@ def _pairs(edges: list[int]) -> list[tuple[int, int]]:
 
 class Draft:
     def __init__(self, folder: Path, description: Description | None = None) -> None:
-        self._path, self.description = _new_file(folder), description
+        self._folder, self._path, self.description = folder, _new_file(folder), description
         self._edges: list[int] = []
         """Where each range of the bytes that have come starts, and where it ends."""
 
@@ -133,7 +133,7 @@ class Draft:
     def add(self, start: int, data: bytes) -> None:
         if self.has(start, stop := start + len(data)):
             return
-        with naming(self._path.parent), self._path.open("r+b") as file:
+        with naming(self._folder), open(self._path, "r+b") as file:
             file.seek(start)
             file.write(data)
         first, last = bisect_left(self._edges, start), bisect_right(self._edges, stop)
