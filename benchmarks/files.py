@@ -133,8 +133,8 @@ def speed() -> bool:
     }.items():
         samples, has_a_file = make(), not what.startswith("searching")
         # The first run fills the caches.
-        _, (short, _, _), (long, held, most) = (_timed(samples, n, has_a_file) for n in (1, 2, 8))
-        rate = 6 * len(samples) / (long - short)
+        _, (short, _, _), (long, held, most) = (_timed(samples, n, has_a_file) for n in (1, 2, 20))
+        rate = 18 * len(samples) / (long - short)
         # The median, since the search takes its largest window's room only when it first needs it.
         growth = np.median(np.diff(held))
         print(
