@@ -116,11 +116,11 @@ class Numbering:
         users, error = decoded = self._codec.decode(frames.points, frames.labels, frames.number)
         bits = to_bits(users, self._header.settings.scheme.user_widths)
         starts = np.flatnonzero(frames.number == 0).tolist()
+        size = superframe_bytes(self._header.settings)
         for rows in (slice(*pair) for pair in pairwise([*starts, len(users)])):
             if frames.gap[rows.start] or len(self._unplaced) >= _MOST_UNPLACED:
                 yield from self._placed()
                 self._next_slot = None if frames.gap[rows.start] else self._next_slot
-            size = superframe_bytes(self._header.settings)
             data = np.packbits(bits[rows], bitorder="little")[:size]
             own = Decoded(users[rows], error[rows], decoded.corrected[rows])
             data = np.append(data, np.zeros(size - len(data), np.uint8))

@@ -29,8 +29,8 @@ class Carrier(NamedTuple):
 
 class MarkerSurvey:
     def __init__(self) -> None:
-        self.start = self.last_marker = 0
-        """The baseband's samples at which its segment began, and at the last marker."""
+        self.start = 0
+        """The baseband's sample at which its segment began."""
         self._markers: deque[Marker] = deque(maxlen=_KEPT)
         self._correlations: deque[Array] = deque(maxlen=_KEPT)
         self.count = 0
@@ -38,12 +38,16 @@ class MarkerSurvey:
     def add(self, marker: Marker, filtered: Array) -> None:
         """`filtered` is the matched filter's output, from the marker on."""
         self._markers.append(marker)
-        self.count, self.last_marker = self.count + 1, marker.start
+        self.count += 1
         if self.count <= _KEPT or not self.count % _WORTH_A_CORRELATION:
             symbols = filtered[::SAMPLES_A_SYMBOL][:_SYMBOLS]
             power = np.abs(fft.fft(symbols, _SYMBOLS + _LATEST_ECHO + 24)).astype(float) ** 2
             correlation = np.abs(fft.ifft(power)[:_LATEST_ECHO])
             self._correlations.append(correlation / max(correlation[0], 1e-300))
+
+    @property
+    def last_marker(self) -> int:
+        return self._markers[-1].start if self._markers else 0
 
     @property
     def is_enough(self) -> bool:

@@ -35,7 +35,7 @@ def estimates(reception: Reception) -> dict[str, Any]:
         "equaliser": demodulation.taps,
     }
     if echo := demodulation.echo:
-        values |= {"echo_db": round(echo[0], 1), "echo_symbols": round(echo[1], 2)}
+        values["echo_db"], values["echo_symbols"] = echo
     if (drift := segment.findings.drift) is not None:
         values["drift"] = _significant(drift, 2)
     if rate := reception.wanted.sample_rate:

@@ -28,10 +28,6 @@ class BundleInbox:
         self._drafts: dict[int, Draft] = {}
         self._arrivals: dict[int, Arrival] = {}
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self._nameless or self._entries)
-
     def add(self, piece: int, data: bytes) -> None:
         start = piece * self._payload
         data = data[: self._header.length - start]
